@@ -1,0 +1,131 @@
+"""The one Explorer: a few controls, a picture and a one-line readout."""
+
+import base64
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import Any, Self
+
+from mclib.explore import cells
+from mclib.explore.canvas import Canvas
+from mclib.explore.controls import Control, as_text
+from mclib.explore.view import LARGEST_SEED, Settings, View
+
+# Begins the readout when draw has failed. The tests and the refresh command look for it.
+FAILURE = "Could not draw this:"
+
+
+class Explorer:
+    """An interactive figure. Make it the last line of a cell to show it.
+
+    Parameters
+    ----------
+    draw : called as ``draw(*panels, **settings)`` for every frame. It plots on the panels,
+        which are matplotlib Axes emptied of data, and returns the readout. Labelled artists go
+        into a legend. Scales, labels and titles last from frame to frame, and frames are
+        fastest while they and the limits stay the same.
+    controls : a `Slider` or `Choice` for each of `draw`'s keyword arguments.
+    description : what the picture shows, for screen readers.
+    panels : how many panels there are, or their relative widths.
+    presets : buttons, each with the settings it jumps to. Other controls go back to their start.
+    seed : the first value of `draw`'s ``seed`` argument, or None if nothing is random.
+    """
+
+    def __init__(
+        self,
+        draw: Callable[..., str | None],
+        controls: Mapping[str, Control],
+        *,
+        description: str,
+        panels: int | Sequence[float] = 1,
+        presets: Mapping[str, Settings] | None = None,
+        seed: int | None = 1,
+    ) -> None:
+        for name, control in controls.items():
+            if not isinstance(control, Control):
+                raise TypeError(f"the control {name!r} must be a Slider or Choice, not {control!r}")
+        self._widths = [1.0] * panels if isinstance(panels, int) else list(panels)
+        if not 1 <= len(self._widths) <= 4 or min(self._widths) <= 0:
+            raise ValueError(f"panels must be 1 to 4, or that many positive widths, not {panels}")
+        self._draw, self._controls, self._description = draw, dict(controls), description
+        starts = {name: control.start for name, control in controls.items()}
+        self._defaults = starts if seed is None else starts | {"seed": _checked_seed(seed)}
+        self._presets = {name: starts | self._checked(s) for name, s in (presets or {}).items()}
+        self._settings = dict(self._defaults)
+        self._readout = ""
+        self._live: tuple[Canvas, View] | None = None
+
+    def set(self, preset: str | None = None, /, **settings: Any) -> Self:
+        """Jump to a named preset, or move controls by name, or both. Returns the explorer."""
+        if preset is not None and preset not in self._presets:
+            raise ValueError(f"there is no preset {preset!r}; choose from {list(self._presets)}")
+        self._settings |= (self._presets[preset] if preset else {}) | self._checked(settings)
+        if self._live:
+            self._live[1].move_to(self._settings)
+        return self
+
+    @property
+    def readout(self) -> str:
+        """The line under the picture."""
+        self._open()
+        return self._readout
+
+    @property
+    def widget(self) -> Any:
+        """The ipywidgets box that holds the whole explorer."""
+        return self._open()[1].box
+
+    def close(self) -> None:
+        """Free the widgets and the figure. Showing the explorer again makes new ones."""
+        if self._live:
+            self._live[1].close()
+        self._live = None
+
+    def __repr__(self) -> str:
+        return f"{self._description} [{self._settings_text()}] {self.readout}"
+
+    def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        cells.claim(self)
+        canvas, view = self._open()
+        still = canvas.still(self._readout, f"A still picture, at {self._settings_text()}.")
+        bundle = view.box._repr_mimebundle_() | {
+            "image/png": base64.b64encode(still).decode(),
+            "text/plain": repr(self),
+        }
+        return bundle, {"image/png": {"alt": self._description}}
+
+    def _open(self) -> tuple[Canvas, View]:
+        if self._live is None:
+            view = View(
+                self._controls, self._defaults, self._presets, self._description, self._show
+            )
+            self._live = Canvas(self._widths), view
+            view.move_to(self._settings)
+        return self._live
+
+    def _show(self, settings: Settings) -> None:
+        canvas, view = self._open()
+        self._settings = settings
+        try:
+            self._readout = str(canvas.paint(partial(self._draw, **settings)) or "")
+            view.picture.value = canvas.png()
+        except Exception as error:  # a class should see one line, never a traceback
+            self._readout = " ".join(f"{FAILURE} {type(error).__name__}: {error}".split())
+        view.say(self._readout, failed=self._readout.startswith(FAILURE))
+
+    def _checked(self, settings: Settings) -> Settings:
+        if unknown := settings.keys() - self._defaults.keys():
+            raise ValueError(f"no control is named {min(unknown)!r}; use {list(self._defaults)}")
+        return {
+            name: self._controls[name]._find(v) if name in self._controls else _checked_seed(v)
+            for name, v in settings.items()
+        }
+
+    def _settings_text(self) -> str:
+        labels = {name: control.label for name, control in self._controls.items()}
+        return "; ".join(f"{labels.get(k, k)} = {as_text(v)}" for k, v in self._settings.items())
+
+
+def _checked_seed(seed: Any) -> int:
+    if not isinstance(seed, int) or not 1 <= seed <= LARGEST_SEED:
+        raise ValueError(f"seed must be a whole number from 1 to {LARGEST_SEED}, not {seed!r}")
+    return seed

@@ -1,0 +1,217 @@
+"""Explorers for lesson 06."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from mclib.explore import plots
+from mclib.explore.controls import Choice, Slider, round_counts
+from mclib.explore.explorer import Explorer
+from mclib.explore.style import ACCEPTED, EXACT, PROPOSED, REJECTED, SAMPLED
+from mclib.methods.arguments import Array
+from mclib.methods.chain import TIMES_NEEDED, autocorrelation, summed
+from mclib.methods.estimate import mean_of
+from mclib.methods.functions import Function, evaluate
+from mclib.methods.metropolis import metropolis
+
+STAGES = ("propose", "ratio", "coin", "verdict")
+
+
+def _bell(x: Any) -> Any:
+    return -0.2 * x * x
+
+
+def metropolis_steps() -> Explorer:
+    """The Metropolis walker on exp(-0.2 x²), a quarter of a step at a time."""
+    steps, reach = 30, 12
+    grid = plots.window(-reach, reach)
+    moments = [f"{step} {stage}" for step in range(1, steps + 1) for stage in STAGES]
+
+    def draw(hill: Axes, gauge: Axes, trace: Axes, moment: str, delta: float, seed: int) -> str:
+        done, stage = divmod(moments.index(moment), len(STAGES))
+        path = np.append(0, metropolis(_bell, 0, done + 1, step=delta, rng=seed).samples)
+        move, coin = np.random.default_rng(seed).random((done + 1, 2))[-1]  # as metropolis drew
+        x, trial = path[done], path[done] + delta * (2 * move - 1)
+        w, w_trial = np.exp(_bell(x)), np.exp(_bell(trial))
+        accepted, ratio = path[-1] != x, w_trial / w
+
+        plots.shade(hill, [x - delta, x + delta], 0, 1.1, label="within reach")
+        hill.plot(grid, np.exp(_bell(grid)), color=EXACT)
+        hill.plot([x, x], [0, w], "o-", color=SAMPLED, markevery=[1], ms=9, label="walker")
+        hill.plot([trial, trial], [0, w_trial], "D--", color=PROPOSED, markevery=[1], ms=8,
+                  label="trial")  # fmt: skip
+        limit = plots.room_for(abs(trial), reach)
+        plots.label(hill, "x", "w(x)", (-limit, limit), (-0.04, 1.1))
+        if stage >= 1:
+            plots.shade(gauge, [0, 1], 0, min(ratio, 1), ACCEPTED, alpha=0.45)
+            plots.shade(gauge, [0, 1], min(ratio, 1), 1, REJECTED, alpha=0.25, hatch="xx")
+        if stage >= 2:
+            gauge.plot([0, 1], [coin, coin], color=EXACT, linewidth=3)
+        plots.label(gauge, "", "coin u: accept below R", (0, 1), (0, 1))
+        gauge.set_xticks([])
+        seen = path if stage == 3 else path[:-1]
+        step, moved = np.arange(1, len(seen)), np.diff(seen) != 0
+        trace.plot(seen, color=SAMPLED, linewidth=1)
+        plots.verdicts(trace, step, seen[1:], moved, "accepted", "rejected: counted again")
+        limit = plots.room_for(np.abs(seen).max(), 5)
+        plots.label(trace, "step", "x", (0, steps + 1), (-limit, limit))
+        story = [
+            f"From x = {x:.2f}, try {trial:.2f}.",
+            f"R = {w_trial:.3f} / {w:.3f} = {ratio:.3f}.",
+            f"The coin is u = {coin:.3f}.",
+            "u < R: move." if accepted else "u ≥ R: stay, and count x again.",
+        ]
+        return " ".join(story[: stage + 1])
+
+    return Explorer(
+        draw,
+        {
+            "moment": Slider("step", moments, "8 verdict", play=True),
+            "delta": Slider("half-width δ", [0.5, 1, 2, 4, 6, 8], 4),
+        },
+        panels=(7, 0.7, 6),
+        presets={"From the start": {"moment": moments[0]}},
+        description="One Metropolis step: trial point, ratio, coin, and the path so far.",
+    )
+
+
+def metropolis_chain(
+    log_density: Function | None = None, low: float = -7, high: float = 7
+) -> Explorer:
+    """Trace, histogram and autocorrelation. Your own target must lie within `low` to `high`."""
+    target, grid = log_density or _bell, plots.window(low, high, 1000)
+    log_w = evaluate(target, grid, "log_density", logarithm=True)
+    if log_w.max() == -np.inf:
+        raise ValueError(f"the density is zero all the way from {low} to {high}; change the range")
+    w = np.exp(log_w - log_w.max())
+    density = w / (w.mean() * (high - low))
+    shown, lags = 1000, 100
+
+    def draw(
+        trace: Axes, pile: Axes, memory: Axes, delta: float, n: int, start: float, burn_in: int,
+        seed: int,
+    ) -> str:  # fmt: skip
+        chain = metropolis(target, start, n, step=delta, rng=seed)
+        x, kept = chain.samples[:shown], chain.samples[burn_in:]
+        middle, half = (low + high) / 2, (high - low) / 2
+        limits = (
+            middle - plots.room_for(middle - x.min(), half),
+            middle + plots.room_for(x.max() - middle, half),
+        )
+        plots.shade(trace, [0, burn_in], *limits, label="burn-in")
+        trace.plot(x, color=SAMPLED, linewidth=0.7)
+        plots.label(trace, "step", "x", (0, shown), limits, title=f"the first {shown:,} steps")
+        tallest = plots.histogram(pile, kept, np.linspace(low, high, 36))
+        plots.exact(pile, grid, density)
+        plots.label(
+            pile, "x", "density", (low, high), (0, plots.room_for(tallest, 1.5 * density.max()))
+        )
+        plots.label(memory, "lag, k", "autocorrelation of x", (0, lags), (-0.2, 1.03))
+        if np.ptp(kept**2) == 0:
+            return "The walker never moved: use a smaller δ."
+        rho = autocorrelation(kept)
+        memory.plot(rho[: lags + 1], color=SAMPLED)
+        memory.plot([0, lags], [0, 0], color=EXACT, linewidth=0.6)
+        tau, square = summed(rho), mean_of(kept**2, summed(autocorrelation(kept**2)))
+        return (
+            f"Accepted {chain.acceptance:.1%}. τ of x: {tau:.1f}. "
+            f"Mean of x²: {square} (exact {grid**2 @ w / w.sum():.3f})."
+            + (" Too short to trust." if len(kept) < TIMES_NEEDED * tau else "")
+        )
+
+    presets: dict[str, dict[str, Any]] = {"Too small": {"delta": 0.2}, "Too large": {"delta": 100}}
+    if log_density is None:
+        starts = Slider("start", [0, 2, 5, 10, 20, 40])
+        far = {"start": 40, "delta": 1}
+        presets |= {"Far start": far, "Burnt in": {**far, "burn_in": 300}}
+    else:
+        starts = _starts(grid, log_w)
+    deltas = [0.1, 0.2, 0.5, 1, 2, 3, 4, 5, 6, 7.5, 10, 15, 20, 50, 100]
+    return Explorer(
+        draw,
+        {
+            "delta": Slider("half-width δ", deltas, 4),
+            "n": Slider("steps N", round_counts(1000, 200_000), 5000),
+            "start": starts,
+            "burn_in": Slider("burn-in", range(0, 501, 50)),
+        },
+        panels=(3, 2, 2),
+        presets=presets,
+        description="A Metropolis chain's trace, its histogram and its autocorrelation.",
+    )
+
+
+def _starts(grid: Array, log_w: Array) -> Slider:
+    """A few places where the density is positive, beginning at its peak."""
+    allowed, peak = grid[np.isfinite(log_w)], grid[log_w.argmax()]
+    spread = allowed[(len(allowed) * plots.window(0, 1, 9)).astype(int)]
+    decimals = 1 - int(np.floor(np.log10(grid[-1] - grid[0]) - 1))
+    values = np.unique(np.round([*spread, peak], decimals)) + 0.0
+    return Slider("start", values.tolist(), values[np.abs(values - peak).argmin()])
+
+
+PLANE_TARGETS: dict[str, Function] = {
+    "ring": lambda p: -((np.hypot(p[:, 0], p[:, 1]) - 2.5) ** 2) / (2 * 0.3**2),
+    "narrow ridge": lambda p: -((p[:, 0] + p[:, 1]) ** 2) / 10 - (p[:, 0] - p[:, 1]) ** 2 / 0.2,
+    "two peaks": lambda p: -((np.abs(p[:, 0]) - 2.5) ** 2 + p[:, 1] ** 2) / (2 * 0.5**2),
+}
+
+
+def walkers(log_density: Function | None = None) -> Explorer:
+    """Many walkers on a plane. Your own `log_density` of (x, y) should fit within ±4.5."""
+    targets = PLANE_TARGETS if log_density is None else {"yours": log_density, **PLANE_TARGETS}
+    edge, most, start = 4.5, 500, (-3.0, -3.0)
+    points = np.stack(np.meshgrid(*[plots.window(-edge, edge, 120)] * 2), axis=-1).reshape(-1, 2)
+
+    @cache
+    def weights(target: str) -> Array:
+        log_w = evaluate(targets[target], points, "log_density", logarithm=True)
+        w: Array = np.exp(log_w - log_w.max())
+        return w
+
+    def draw(plane: Axes, trace: Axes, steps: int, delta: float, target: str, seed: int) -> str:
+        w, crowd = weights(target), 400
+        chain = metropolis(targets[target], start, steps, step=delta, walkers=crowd, rng=seed)
+        plane.imshow(w.reshape(120, 120), extent=(-edge, edge, -edge, edge), origin="lower",
+                     cmap="Greys", vmin=0, vmax=2.5, interpolation="nearest")  # fmt: skip
+        plane.plot(
+            *np.vstack([start, chain.samples[:, 0]]).T,
+            color=PROPOSED,
+            lw=1.5,
+            zorder=4,
+            label="one walker's path",
+        )
+        plots.dots(plane, *chain.samples[-1].T, ms=3, label=f"{crowd} walkers")
+        plots.label(plane, "x", "y", (-edge, edge), (-edge, edge))
+        right = chain.samples[..., 0] > 0
+        truth = w[points[:, 0] > 0].sum() / w.sum()
+        trace.plot(np.append(0, right.mean(axis=1)), color=SAMPLED)
+        plots.exact(trace, [0, most], truth)
+        plots.label(trace, "step", "share of walkers with x > 0", (0, most), (-0.02, 1))
+        return (
+            f"Accepted {chain.acceptance:.1%}. "
+            f"{right[-1].sum()} of {crowd} walkers have x > 0 (expected {crowd * truth:.0f} "
+            f"± {np.sqrt(crowd * truth * (1 - truth)):.0f})."
+        )
+
+    return Explorer(
+        draw,
+        {
+            "steps": Slider(
+                "steps",
+                [*range(1, 20), *range(20, 100, 5), *range(100, most + 1, 20)],
+                50,
+                play=True,
+            ),
+            "delta": Slider("half-width δ", [0.1, 0.2, 0.5, 1, 2, 3, 5], 1),
+            "target": Choice("target", targets),
+        },
+        panels=(2, 3),
+        presets={
+            "Trapped": {"target": "two peaks", "steps": most},
+            "Freed": {"target": "two peaks", "steps": most, "delta": 5},
+        },
+        description="A crowd of walkers spreading over a target, and the share on the right.",
+    )

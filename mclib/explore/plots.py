@@ -1,0 +1,127 @@
+"""Pieces of pictures that several explorers share."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Polygon
+
+from mclib.explore.style import ACCEPTED, BAND, EXACT, REJECTED, SAMPLED
+from mclib.methods.arguments import Array, number
+from mclib.methods.functions import Function, evaluate
+
+
+def label(
+    panel: Axes, x: str, y: str, xlim: Any, ylim: Any, *, title: str = "", log: str = ""
+) -> None:
+    """Name and limit both axes. `log` is "x", "y" or "xy" for logarithmic scales."""
+    for name, axis in (("x", panel.xaxis), ("y", panel.yaxis)):
+        scale = "log" if name in log else "linear"
+        if axis.get_scale() != scale:  # setting a scale is slow, even to the same one
+            panel.set(**{f"{name}scale": scale})
+    panel.set_xlim(xlim)
+    panel.set_ylim(ylim)
+    panel.set_xlabel(x)
+    panel.set_ylabel(y)
+    if panel.get_title() != title:
+        panel.set_title(title)
+
+
+def room_for(value: float, usual: float) -> float:
+    """An axis limit: the usual one, doubled until `value` fits, so that it seldom changes."""
+    return usual if value <= usual else usual * 2.0 ** math.ceil(math.log2(value / usual))
+
+
+def require_range(low: float, high: float) -> None:
+    """Refuse a range that is not finite, or that does not go upward."""
+    if number("low", low) >= number("high", high):
+        raise ValueError(f"the range must go upward, not from {low} to {high}")
+
+
+def window(low: float, high: float, points: int = 400) -> Array:
+    """Evenly spread x values from `low` to `high`, both ends left out."""
+    require_range(low, high)
+    return low + (high - low) * (np.arange(points, dtype=float) + 0.5) / points
+
+
+def areas(density: Function, edges: Array) -> Array:
+    """The integral of `density` over each bin, by Gauss-Legendre quadrature."""
+    nodes, weights = _GAUSS_LEGENDRE
+    halves = np.diff(edges) / 2
+    x = (edges[:-1] + halves)[:, np.newaxis] + np.outer(halves, nodes)
+    return halves * (evaluate(density, x.ravel(), "density").reshape(x.shape) @ weights)
+
+
+_GAUSS_LEGENDRE = np.polynomial.legendre.leggauss(24)
+
+
+def gaussian(x: Any) -> Any:
+    """The standard normal density."""
+    return np.exp(-(x**2) / 2) / np.sqrt(2 * np.pi)
+
+
+def shade(panel: Axes, x: Any, low: Any, high: Any, color: str = BAND, **style: Any) -> None:
+    """Fill between two curves, several times faster than fill_between."""
+    x, low, high = np.broadcast_arrays(x, low, high)
+    outline = np.column_stack([np.append(x, x[::-1]), np.append(low, high[::-1])])
+    panel.add_artist(Polygon(outline, facecolor=color, linewidth=0, **style))
+
+
+def bars(panel: Axes, edges: Array, heights: Any, name: str = "sampled") -> None:
+    """A histogram whose heights are already known."""
+    shade(panel, edges.repeat(2)[1:-1], 0, np.repeat(heights, 2), SAMPLED, alpha=0.55, label=name)
+
+
+def histogram(panel: Axes, samples: Any, edges: Any, name: str = "sampled") -> float:
+    """Draw samples as a density, counting those out of range too. Returns the tallest bar."""
+    counts = np.histogram(samples, len(edges) - 1, (edges[0], edges[-1]))[0]
+    heights = counts / (max(len(samples), 1) * np.diff(edges))
+    bars(panel, edges, heights, name)
+    return float(heights.max())
+
+
+def exact(panel: Axes, x: Any, y: Any, name: str = "exact", **style: Any) -> None:
+    """The curve that theory gives. `y` may be one number."""
+    panel.plot(x, np.broadcast_to(y, np.shape(x)), color=EXACT, label=name, zorder=3, **style)
+
+
+def dots(panel: Axes, x: Any, y: Any, color: str = SAMPLED, **style: Any) -> None:
+    """Points, smaller when there are many."""
+    panel.plot(x, y, "o", color=color, **{"ms": _dot_size(len(x)), "mew": 0, **style})
+
+
+def verdicts(panel: Axes, x: Any, y: Array, kept: Any, yes: str, no: str) -> None:
+    """Darts: discs for those that count and crosses for those that do not."""
+    size = _dot_size(len(x))
+    dots(panel, x[kept], y[kept], ACCEPTED, ms=size, label=yes)
+    panel.plot(x[~kept], y[~kept], "x", color=REJECTED, ms=size, mew=size / 4 + 0.2, label=no)
+
+
+def segments(panel: Axes, x: Any, y: Any, **style: Any) -> None:
+    """Many short lines as one artist. Each row of `x` and `y` is a line."""
+    x, y = np.broadcast_arrays(x, y)
+    gaps = np.full((len(x), 1), np.nan)
+    panel.plot(np.hstack([x, gaps]).ravel(), np.hstack([y, gaps]).ravel(), **style)
+
+
+def running_mean(values: Any) -> tuple[Any, Array]:
+    """Counts spread evenly on a log scale, and the mean of the values up to each."""
+    counts = np.append(_COUNTS[len(values) > _COUNTS], len(values))
+    sums = np.add.reduceat(np.asarray(values, dtype=float), np.append(0, counts[:-1]))
+    return counts, sums.cumsum() / counts
+
+
+_COUNTS = np.unique(np.geomspace(1, 10**8, 480).astype(int))
+
+
+def funnel(panel: Axes, value: float, sigma: float, low: float, high: float) -> None:
+    """The exact value, and one standard error either side of it, from N = low to high."""
+    n = np.geomspace(low, high, 80)
+    error = sigma / np.sqrt(n)
+    shade(panel, n, value - error, value + error, label="± 1 standard error")
+    exact(panel, n, value, linewidth=1)
+
+
+def _dot_size(points: int) -> float:
+    return float(np.clip(95 / math.sqrt(max(points, 1)), 1.2, 6))

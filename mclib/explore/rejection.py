@@ -1,0 +1,139 @@
+"""Explorers for lesson 03."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from scipy.special import kve
+
+from mclib.explore import plots
+from mclib.explore.controls import Choice, Control, Slider, round_counts
+from mclib.explore.explorer import Explorer
+from mclib.explore.style import PROPOSED
+from mclib.methods.arguments import Array
+from mclib.methods.estimate import mean_of
+from mclib.methods.functions import Function, evaluate
+from mclib.methods.relativistic import most_likely_energy
+
+MOST_DARTS_SHOWN = 2000
+
+
+def envelope(density: Function | None = None, low: float = 0, high: float = 4) -> Explorer:
+    """Darts under a comparison function. Your own `density` gets a flat box, `low` to `high`."""
+    w = density or (lambda x: x**2 * np.exp(-(x**2)))
+    # Each is a shape, and the inverse of its CDF.
+    shapes: dict[str, tuple[Function, Function]] = {
+        "flat box": (np.ones_like, lambda u: low + (high - low) * u),
+        "x exp(−x²/2)": (lambda x: x * np.exp(-(x**2) / 2), lambda u: np.sqrt(-2 * np.log1p(-u))),
+    }
+    grid = plots.window(low, high, 1000)
+    curve = evaluate(w, grid, "density")
+    if curve.min() < 0 or curve.max() == 0:
+        raise ValueError(f"density must not be negative, or all zero, from {low} to {high}")
+
+    def draw(
+        board: Axes, pile: Axes, height: float, n: int, seed: int, shape: str = "flat box"
+    ) -> str:
+        form, inverse = shapes[shape]
+        scale = height * (curve / form(grid)).max()
+        u = np.random.default_rng(seed).random((n, 2))
+        x = inverse(u[:, 0])
+        y = u[:, 1] * scale * form(x)
+        kept = y < evaluate(w, x, "density")
+        _darts(board, x, y, kept)
+        plots.exact(board, grid, curve, "target")
+        board.plot(grid, scale * form(grid), "--", color=PROPOSED, lw=2.5, label="comparison")
+        board.set(xlim=(low, high), ylim=(0, 2.15 * curve.max()), xlabel="x", ylabel="height")
+        normalised = curve / (curve.mean() * (high - low))
+        tallest = plots.histogram(pile, x[kept], np.linspace(low, high, 33), "accepted x")
+        plots.exact(pile, grid, normalised, "target")
+        top = plots.room_for(tallest, 1.4 * normalised.max())
+        plots.label(pile, "x", "density", (low, high), (0, top))
+        ratio = np.minimum(curve, scale * form(grid)).sum() / (scale * form(grid)).sum()
+        verdict = " The comparison dips under the target." if height < 1 else ""
+        return (
+            f"Accepted {kept.mean():.1%} (areas: {ratio:.1%}). "
+            f"Mean x: {_mean(x[kept])} (exact {grid @ curve / curve.sum():.3f}).{verdict}"
+        )
+
+    controls: dict[str, Control] = {
+        "height": Slider("height (1 touches)", [k / 10 for k in range(2, 21)], 1.2),
+        "n": Slider("darts N", round_counts(100, 200_000), 2000),
+    }
+    if density is None:
+        controls["shape"] = Choice("comparison", shapes)
+    return Explorer(
+        draw,
+        controls,
+        panels=2,
+        presets={
+            "Just touching": {"height": 1, "n": 100_000},
+            "Too high": {"height": 2, "n": 100_000},
+            "Too low": {"height": 0.5, "n": 100_000},
+        },
+        description="Darts under a comparison function, and a histogram of those accepted.",
+    )
+
+
+def relativistic_gas() -> Explorer:
+    """Rejection sampling of the relativistic gas. Energies are in units of kT."""
+    exponential, box, n = "exponential", "flat box, cut at γ = 10", 20_000
+    grid = 12 * plots.window(0, 1) ** 2
+
+    def draw(board: Axes, pile: Axes, alpha: float, comparison: str, seed: int) -> str:
+        def p(energy: Any) -> Any:
+            t = energy / alpha
+            return (1 + t) * np.sqrt(t * (2 + t)) * np.exp(-energy) / kve(2, alpha)
+
+        u = np.random.default_rng(seed).random((n, 2))
+        if comparison == exponential:
+            touch = alpha * most_likely_energy(alpha / 2)
+            energy = -2 * np.log1p(-u[:, 0])
+            q, outline = (p(touch) * np.exp((touch - e) / 2) for e in (energy, grid))
+        else:
+            energy = 9 * alpha * u[:, 0]
+            q = p(alpha * min(most_likely_energy(alpha), 9))
+            outline = q * (grid < 9 * alpha)
+        kept = u[:, 1] * q < p(energy)
+        _darts(board, energy, u[:, 1] * q, kept)
+        plots.exact(board, grid, p(grid), "target")
+        board.plot(grid, outline, "--", color=PROPOSED, lw=2.5, label="comparison")
+        across = "kinetic energy / kT"
+        board.set(xlim=(0, 12), ylim=(0, 1.12), xlabel=across, ylabel="height")
+        tallest = plots.histogram(pile, energy[kept], np.linspace(0, 12, 41), "sampled")
+        plots.exact(pile, grid, p(grid), "target")
+        slow = 2 * np.sqrt(grid / np.pi) * np.exp(-grid)
+        plots.exact(pile, grid, slow, "without relativity", linestyle=":")
+        plots.label(pile, across, "density", (0, 12), (0, plots.room_for(tallest, 0.6)))
+        mean = alpha * (kve(3, alpha) / kve(2, alpha) - 1) - 1
+        return (
+            f"Accepted {kept.sum():,} of {n:,} darts ({kept.mean():.1%}). "
+            f"Mean kinetic energy / kT: {_mean(energy[kept])} (exact {mean:.3f})."
+        )
+
+    alphas = [0.01, 0.02, 0.05, 0.1, 0.2, 0.5, *round_counts(1, 1000)]
+    return Explorer(
+        draw,
+        {
+            "alpha": Slider("α = mc²/kT", alphas, 1),
+            "comparison": Choice("comparison", [exponential, box]),
+        },
+        panels=2,
+        presets={
+            "Hot": {"alpha": 0.1},
+            "Cold": {"alpha": 100},
+            "Hot, in the box": {"alpha": 0.1, "comparison": box},
+            "Cold, in the box": {"alpha": 100, "comparison": box},
+        },
+        description="Darts under the relativistic energy distribution, and the energies accepted.",
+    )
+
+
+def _darts(board: Axes, x: Array, y: Array, kept: Any) -> None:
+    shown = slice(MOST_DARTS_SHOWN)
+    plots.verdicts(board, x[shown], y[shown], kept[shown], "accepted", "rejected")
+    board.set_title(f"the first {MOST_DARTS_SHOWN:,} darts" if len(x) > MOST_DARTS_SHOWN else "")
+
+
+def _mean(values: Array) -> str:
+    return str(mean_of(values)) if len(values) > 1 else "too few to tell"

@@ -1,0 +1,74 @@
+"""Explorers for lesson 00."""
+
+from functools import reduce
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from mclib.explore import plots
+from mclib.explore.controls import Slider, round_counts
+from mclib.explore.explorer import Explorer
+from mclib.explore.style import EXACT, SAMPLED
+from mclib.methods.estimate import mean_of
+from mclib.methods.integration import share_of_box
+
+
+def darts() -> Explorer:
+    """Estimate π by throwing darts at a quarter circle."""
+
+    def draw(board: Axes, trace: Axes, n: int, seed: int) -> str:
+        x, y = np.random.default_rng(seed).random((n, 2)).T
+        hit = x**2 + y**2 < 1
+        plots.verdicts(board, x, y, hit, "hit", "miss")
+        angle = np.linspace(0, np.pi / 2, 60)
+        board.plot(np.cos(angle), np.sin(angle), color=EXACT)
+        plots.label(board, "x", "y", (0, 1), (0, 1))
+        board.set_aspect("equal")
+        trace.plot(*plots.running_mean(4 * hit), ".-", markevery=[-1], ms=12, label="estimate")
+        plots.funnel(trace, np.pi, np.sqrt(np.pi * (4 - np.pi)), 10, 10**5)
+        plots.label(trace, "darts thrown, N", "4 × hits / N", (10, 1.2e5), (1.9, 4.1), log="x")
+        estimate = share_of_box(mean_of(hit), 4)
+        return f"{hit.sum():,} hits in {n:,} darts give π ≈ {estimate}. Exact: {np.pi:.5f}."
+
+    counts = round_counts(10, 10**5, digits=(1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8))
+    return Explorer(
+        draw,
+        {"n": Slider("darts N", counts, 500, play=True)},
+        panels=(1, 2),
+        description="Darts in a square with a quarter circle, and the estimate of π as they land.",
+    )
+
+
+def dice() -> Explorer:
+    """Frequencies of the total of some dice, against its probabilities."""
+
+    def draw(each: Axes, cumulative: Axes, n: int, number: int, seed: int) -> str:
+        rolls = (1 + 6 * np.random.default_rng(seed).random((n, number))).astype(int).sum(axis=1)
+        totals = np.arange(number, 6 * number + 1)
+        chance = reduce(np.convolve, [np.full(6, 1 / 6)] * number)
+        share = np.bincount(rolls - number, minlength=len(totals)) / n
+        edges = np.append(totals - 0.5, totals[-1] + 0.5)
+        plots.bars(each, edges, share)
+        each.plot(totals, chance, "o", color=EXACT, ms=5, label="exact")
+        span, top = (number - 1, 6 * number + 1), plots.room_for(share.max(), 0.25)
+        plots.label(each, "total, x", "share of rolls equal to x", span, (0, top))
+        x = np.concatenate([[span[0]], totals, [span[1]]])
+        for p, color, width, alpha in ((share, SAMPLED, 4, 0.55), (chance, EXACT, 1.6, 1)):
+            below = np.concatenate([[0], p.cumsum(), [1]])
+            cumulative.step(x, below, where="post", color=color, linewidth=width, alpha=alpha)
+        plots.label(cumulative, "total, x", "share of rolls up to x", span, (0, 1.03))
+        mean = chance @ totals
+        return (
+            f"Mean {rolls.mean():.3f} (exact {mean:g}). "
+            f"Variance {rolls.var(ddof=1):.3f} (exact {chance @ (totals - mean) ** 2:.3f})."
+        )
+
+    return Explorer(
+        draw,
+        {
+            "n": Slider("rolls N", round_counts(10, 10**5), 100),
+            "number": Slider("dice", range(1, 9), 2),
+        },
+        panels=2,
+        description="How often each total of the dice came up, and the cumulative distribution.",
+    )

@@ -1,0 +1,176 @@
+"""Explorers for lesson 02."""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from scipy.special import ndtr
+
+from mclib.explore import plots
+from mclib.explore.controls import Choice, Control, Slider, round_counts
+from mclib.explore.explorer import Explorer
+from mclib.explore.plots import gaussian
+from mclib.explore.style import EXACT, PROPOSED, SAMPLED
+from mclib.methods.arguments import Array
+from mclib.methods.estimate import mean_of
+from mclib.methods.functions import Function, evaluate
+
+
+class Law(NamedTuple):
+    density: Function
+    inverse: Function
+    low: float
+    high: float
+
+
+CUT = 1 - np.exp(-4)
+LAWS = {
+    "2x": Law(lambda x: 2 * x, np.sqrt, 0, 1),
+    "5x⁴": Law(lambda x: 5 * x**4, lambda u: u**0.2, 0, 1),
+    "exp(−x)": Law(lambda x: np.exp(-x), lambda u: -np.log1p(-u), 0, 6),
+    "exp(−x), cut at 4": Law(
+        lambda x: (x < 4) * np.exp(-x) / CUT, lambda u: -np.log1p(-CUT * u), 0, 6
+    ),
+}
+MOST_PATHS = 50
+
+
+def inverse_cdf(
+    density: Function | None = None,
+    inverse: Function | None = None,
+    low: float = 0,
+    high: float = 1,
+) -> Explorer:
+    """Evenly spread u carried through a CDF. Give your own `density` and `inverse`, or neither."""
+    controls: dict[str, Control] = {"n": Slider("values of u", round_counts(5, 5000), 50)}
+    if density is None and inverse is None:
+        laws = LAWS
+        controls["law"] = Choice("density", laws)
+    elif density is None or inverse is None:
+        raise ValueError("give both the density and the inverse of its CDF, or neither")
+    else:
+        laws = {"own": Law(density, inverse, low, high)}
+
+    def draw(curve: Axes, pile: Axes, n: int, law: str = "own") -> str:
+        p, inverse, a, b = laws[law]
+        u, fine = plots.window(0, 1, n), plots.window(0, 1, 1000)
+        x = evaluate(inverse, u, "inverse")
+        shown = slice(n // MOST_PATHS // 2, None, max(n // MOST_PATHS, 1))
+        across, down = np.broadcast_arrays(a, x, x), np.broadcast_arrays(u, u, 0)
+        plots.segments(curve, np.transpose(across)[shown], np.transpose(down)[shown],
+                       color=SAMPLED, linewidth=0.8)  # fmt: skip
+        plots.exact(curve, evaluate(inverse, fine, "inverse"), fine)
+        title = "across, then down" + (f" ({MOST_PATHS} of the paths)" if n > MOST_PATHS else "")
+        plots.label(curve, "x", "u = F(x)", (a, b), (0, 1.02), title=title)
+        grid = plots.window(a, b)
+        heights = evaluate(p, grid, "density")
+        tallest = plots.histogram(pile, x, np.linspace(a, b, 13), "where they land")
+        plots.exact(pile, grid, heights)
+        plots.label(pile, "x", "density", (a, b), (0, plots.room_for(tallest, 1.3 * heights.max())))
+        middle = (a + b) / 2
+        area = plots.areas(p, np.linspace(a, middle, 5)).sum()
+        share = np.mean((a <= x) & (x < middle))
+        return f"{share:.1%} land between {a:g} and {middle:g}. Exact area there: {area:.1%}."
+
+    return Explorer(
+        draw,
+        controls,
+        panels=2,
+        seed=None,
+        description="Evenly spread values of u carried through a CDF, and where they land.",
+    )
+
+
+def box_muller() -> Explorer:
+    """The unit square mapped onto the Gaussian plane."""
+    factors = {"√(−2 ln u₁)": 2, "√(−ln u₁), a mistake": 1}
+
+    def draw(
+        square: Axes, plane: Axes, side: Axes, n: int, ring: float, wedge: float, radius: str,
+        seed: int,
+    ) -> str:  # fmt: skip
+        u1, u2 = 1 - np.random.default_rng(seed).random((n, 2)).T
+        r = np.sqrt(-factors[radius] * np.log(u1))
+        x, y = r * np.cos(2 * np.pi * u2), r * np.sin(2 * np.pi * u2)
+        in_ring, in_wedge = np.abs(u1 - ring) < 0.05, np.abs(u2 - wedge) < 0.05
+        size = 3.2 if n <= 2000 else 1.8
+        for panel, across, up in ((square, u1, u2), (plane, x, y)):
+            plots.dots(panel, across, up, ms=size / 1.6, alpha=0.5)
+            plots.dots(
+                panel, across[in_wedge], up[in_wedge], PROPOSED, ms=size, label="strip of u₂"
+            )
+            panel.plot(across[in_ring], up[in_ring], "+", color=EXACT, ms=size, label="strip of u₁")
+            panel.set_aspect("equal")
+        plots.label(square, "$u_1$", "$u_2$", (0, 1), (0, 1))
+        plots.label(plane, "x", "y", (-4, 4), (-4, 4))
+        tallest = plots.histogram(side, x, np.linspace(-4, 4, 25))
+        plots.exact(side, plots.window(-4, 4), gaussian(plots.window(-4, 4)), "standard normal")
+        plots.label(side, "x", "density", (-4, 4), (0, plots.room_for(tallest, 0.7)))
+        return f"Mean of x²: {mean_of(x**2)}. Exact for a standard normal: 1."
+
+    centres = [round(0.05 + 0.1 * k, 2) for k in range(10)]
+    return Explorer(
+        draw,
+        {
+            "ring": Slider("strip of u₁ at", centres, 0.15),
+            "wedge": Slider("strip of u₂ at", centres, 0.15),
+            "n": Slider("pairs N", round_counts(200, 20_000), 2000),
+            "radius": Choice("radius", factors),
+        },
+        panels=(1.2, 1.2, 1),
+        description="Strips of the unit square become a ring and a wedge of the Gaussian plane.",
+    )
+
+
+TABLE_END = 5
+TABLE_SIZES = [6, 10, 20, 50, 100, 200, 500, 1000]
+# Each is a density and its CDF.
+TABULATED: dict[str, tuple[Function, Function]] = {
+    "Gaussian": (gaussian, ndtr),
+    "with a sharp peak": (
+        lambda x: 0.7 * gaussian(x) + 0.3 * gaussian((x - 1.3) / 0.03) / 0.03,
+        lambda x: 0.7 * ndtr(x) + 0.3 * ndtr((x - 1.3) / 0.03),
+    ),
+    "with long tails": (lambda x: 1 / (np.pi * (1 + x**2)), lambda x: 0.5 + np.arctan(x) / np.pi),
+}
+
+
+def table_size() -> Explorer:
+    """What is really sampled when a CDF is replaced by a table with straight lines between."""
+    x = np.linspace(-8, 8, 2001)
+
+    def draw(shape: Axes, errors: Axes, entries: int, law: str) -> str:
+        knots, table = _table(law, entries)
+        plots.bars(shape, knots, np.diff(table) / np.diff(knots), "what the table samples")
+        curve = TABULATED[law][0](x)
+        plots.exact(shape, x, curve, linewidth=1)
+        plots.label(shape, "x", "density", (-8, 8), (0, 1.25 * curve.max()))
+        errors.plot(TABLE_SIZES, [_table_error(law, size) for size in TABLE_SIZES], ".-")
+        error = _table_error(law, entries)
+        errors.plot(entries, error, "o", color=SAMPLED, ms=10)
+        plots.label(errors, "table entries", "largest error in F", (5, 1200), (1e-6, 1), log="xy")
+        return (
+            f"The CDF is off by up to {error:.2g}, "
+            f"as much as the noise in about {float(f'{0.25 / error**2:.1g}'):,.0f} draws."
+        )
+
+    return Explorer(
+        draw,
+        {"entries": Slider("table entries", TABLE_SIZES, 20), "law": Choice("density", TABULATED)},
+        panels=2,
+        seed=None,
+        description="The staircase density that a table samples, and its error against its size.",
+    )
+
+
+def _table(law: str, entries: int) -> tuple[Array, Array]:
+    knots = np.linspace(-TABLE_END, TABLE_END, entries)
+    cdf = TABULATED[law][1](knots)
+    return knots, (cdf - cdf[0]) / (cdf[-1] - cdf[0])
+
+
+@cache
+def _table_error(law: str, entries: int) -> float:
+    x = np.linspace(-TABLE_END, TABLE_END, 20_001)
+    return float(np.abs(np.interp(x, *_table(law, entries)) - TABULATED[law][1](x)).max())

@@ -1,0 +1,98 @@
+"""Explorers for lesson 07."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from scipy.special import gammaln
+
+from mclib.explore import plots
+from mclib.explore.controls import Choice, Slider, round_counts
+from mclib.explore.explorer import Explorer
+from mclib.explore.style import EXACT, PROPOSED, SAMPLED
+from mclib.methods.box import two_sided_box
+
+# How many start on the left; None is a coin toss for each.
+STARTS = {"all on the left": 1000, "750 on the left": 750, "none on the left": 0, "at random": None}
+
+
+def box() -> Explorer:
+    """A thousand particles finding their way to both sides of a box."""
+    particles, most, settled = 1000, 10_000, 2500
+    time, edges = np.linspace(0, most, 200), np.arange(420, 581, 4) - 0.5
+    k = np.arange(420, 580)
+    ways = gammaln(particles + 1) - gammaln(k + 1) - gammaln(particles - k + 1)
+    binomial = np.exp(ways - particles * np.log(2))
+
+    def draw(room: Axes, trace: Axes, pile: Axes, steps: int, start: str, seed: int) -> str:
+        rng = np.random.default_rng(seed)
+        across, up, toss = rng.random((3, particles))
+        first = STARTS[start]
+        is_left = (toss < 0.5 if first is None else np.arange(particles) < first).tolist()
+        # two_sided_box keeps only the count. The picture has to know which particle moved.
+        counts = [sum(is_left)]
+        for pick in (particles * rng.random(steps)).astype(int).tolist():
+            is_left[pick] = not is_left[pick]
+            counts.append(counts[-1] + (1 if is_left[pick] else -1))
+        plots.dots(room, (0.02 + 0.96 * across) * np.where(is_left, -1, 1), up, ms=2.6)
+        room.plot([-1, 1, 1, -1, -1], [0, 0, 1, 1, 0], color=EXACT, clip_on=False)
+        room.plot([0, 0], [0, 1], ":", color=EXACT)
+        plots.label(room, "", "", (-1, 1), (0, 1))
+        room.set_xticks([-0.5, 0.5], ["left", "right"])
+        room.set_yticks([])
+        trace.plot(counts, ".-", color=SAMPLED, markevery=[-1], ms=10, linewidth=1.2)
+        offset, decay = counts[0] - particles / 2, 1 - 2 / particles
+        plots.exact(trace, time, particles / 2 + offset * decay**time, "exact mean", lw=1, ls="--")
+        plots.label(trace, "step, t", "$n_L$", (-200, most + 200), (-20, particles + 20))
+        trace.set_xticks([0, most // 2, most])
+        tallest = plots.histogram(pile, counts[settled + 1 :], edges)
+        plots.exact(pile, k, binomial, "binomial")
+        plots.label(pile, "$n_L$", "probability", (420, 580), (0, plots.room_for(tallest, 0.05)),
+                    title=f"after step {settled:,}")  # fmt: skip
+        mean = particles / 2 + offset * decay**steps
+        return f"After {steps:,} steps, {counts[-1]} are on the left. The exact mean is {mean:.1f}."
+
+    times = [*range(10), *range(10, 100, 10), *range(100, 3000, 50), *range(3000, most + 1, 200)]
+    return Explorer(
+        draw,
+        {"steps": Slider("steps t", times, most, play=True), "start": Choice("start", STARTS)},
+        panels=(4, 5, 4),
+        presets={"The start": {"steps": 0}, "One relaxation time": {"steps": 500}},
+        description="Particles in a two-sided box, the number on the left, and its histogram.",
+    )
+
+
+def box_sizes() -> Explorer:
+    """A small box beside a large one, on the same scales."""
+    length, settled = 50, 5  # in steps per particle
+
+    def draw(trace: Axes, scaling: Axes, small: int, large: int, seed: int) -> str:
+        sizes, lines = np.array([2, 30_000]), []
+        for particles, color, marker, name in (
+            (small, PROPOSED, "s", "small box"),
+            (large, SAMPLED, "o", "large box"),
+        ):
+            counts = two_sided_box(particles, particles, length * particles, rng=seed)
+            share = np.append(particles, counts) / particles
+            shown = np.arange(0, len(share), max(particles // 20, 1))
+            trace.plot(shown / particles, share[shown], color=color, lw=0.9 if marker == "s" else 2)
+            scatter = np.sqrt(np.mean((share[settled * particles :] - 0.5) ** 2))
+            scaling.plot(particles, scatter, marker, color=color, ms=9, label=name)
+            lines.append(
+                f"N = {particles:,}: scatter {scatter:.2g} (exact {0.5 / np.sqrt(particles):.2g}), "
+                f"returns to all-left {np.count_nonzero(counts == particles)}."
+            )
+        plots.label(trace, "steps per particle, t / N", "$n_L$ / N", (0, length), (-0.02, 1.02))
+        plots.exact(scaling, sizes, 0.5 / np.sqrt(sizes), "1 / (2√N)", linewidth=1)
+        plots.label(
+            scaling, "particles, N", "scatter of $n_L$ / N", (1.5, 3e4), (0.002, 0.6), log="xy"
+        )
+        return " ".join(lines)
+
+    return Explorer(
+        draw,
+        {
+            "small": Slider("small N", range(2, 41), 6),
+            "large": Slider("large N", round_counts(50, 20_000), 1000),
+        },
+        panels=(2, 1),
+        description="The share on the left in a small and a large box, and its scatter against N.",
+    )

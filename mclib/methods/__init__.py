@@ -1,0 +1,1 @@
+"""The methods, one module a topic. Import them from `mclib`: these module paths are private."""

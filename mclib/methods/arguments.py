@@ -1,0 +1,99 @@
+"""Checks on arguments, so that every method refuses bad input in the same words."""
+
+import math
+import numbers
+import os
+from functools import cache
+from pathlib import Path
+from typing import Any, Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[np.float64]
+
+# Numbers handled at a time: few enough to stay in the processor's cache.
+CHUNK = 2**14
+# About a day's work. A larger count is a typing mistake.
+LARGEST_COUNT = 10**13
+
+
+class Uniforms(Protocol):
+    """Anything with ``random(size)``: a NumPy Generator, an LCG, or your own class."""
+
+    def random(self, size: Any, /) -> Any: ...
+
+
+Rng: TypeAlias = Uniforms | int | None
+
+
+def generator(rng: Rng) -> Uniforms:
+    """Turn None or a seed into a generator, and pass a generator through."""
+    if rng is None:
+        return np.random.default_rng()
+    if isinstance(rng, int | np.integer):
+        if rng < 0:
+            raise ValueError(f"a seed cannot be negative, but rng is {rng}; use {-rng}")
+        return np.random.default_rng(rng)
+    if isinstance(rng, type) or not callable(getattr(rng, "random", None)):
+        raise TypeError(
+            "rng must be None, an integer seed, or a generator such as "
+            f"np.random.default_rng(1) or mclib.minstd(), not {rng!r}"
+        )
+    return rng
+
+
+def number(name: str, value: Any) -> float:
+    """A finite real number."""
+    if not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a number, not {value!r}")
+    if not math.isfinite(value):
+        raise ValueError(f"{name} must be a finite number, not {value}")
+    return float(value)
+
+
+def positive(name: str, value: Any) -> float:
+    """A finite number above zero."""
+    if number(name, value) <= 0:
+        raise ValueError(f"{name} must be greater than 0, not {value}")
+    return float(value)
+
+
+def integer(name: str, value: Any) -> int:
+    """A whole number of any size; 1e6 will do."""
+    if not isinstance(value, numbers.Integral) and not number(name, value).is_integer():
+        raise ValueError(f"{name} must be a whole number, not {value}; round it first")
+    return int(value)
+
+
+def count(name: str, value: Any, least: int = 0) -> int:
+    """A number of things to do or to make."""
+    whole = integer(name, value)
+    if whole < least:
+        raise ValueError(f"{name} must be at least {least}, not {whole}")
+    if whole > LARGEST_COUNT:
+        raise ValueError(f"{name} is too large ever to finish; use at most {LARGEST_COUNT:.0e}")
+    return whole
+
+
+def require_memory(*shape: int) -> None:
+    """Refuse an array of 8-byte numbers that cannot fit, before any of it is made."""
+    size = math.prod(shape)
+    if 8 * size > _memory_in_bytes():
+        raise ValueError(
+            f"{size:.3g} numbers need {8 * size / 1e9:.3g} GB, more memory than there is; "
+            "ask for fewer, or work through them in smaller batches"
+        )
+
+
+@cache
+def _memory_in_bytes() -> int:
+    try:
+        memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    except (AttributeError, ValueError, OSError):
+        return 2**37  # Windows has no sysconf, but it does refuse an allocation it cannot back
+    try:
+        # A container, such as Binder's, may be allowed far less than its host has.
+        return min(memory, int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    except (OSError, ValueError):
+        return memory

@@ -1,0 +1,120 @@
+"""Linear congruential generators (lesson 01)."""
+
+import math
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mclib.methods.arguments import CHUNK, Array, count, integer, require_memory
+from mclib.methods.primes import prime_factors
+
+# Up to this modulus, a * s + c is below 2**64 and so is exact in NumPy's uint64.
+LARGEST_FAST_MODULUS = 2**32
+BELOW_ONE = math.nextafter(1.0, 0.0)
+
+
+class LCG:
+    """The generator s -> (a * s + c) mod m, exact for integers of any size.
+
+    It can be the `rng` of any method. The seed itself is not part of the output.
+    """
+
+    def __init__(self, a: int, c: int, m: int, seed: int = 1) -> None:
+        self.m = integer("m", m)
+        if self.m < 1:
+            raise ValueError(f"the modulus m must be at least 1, not {m}")
+        self.a, self.c = integer("a", a), integer("c", c)
+        self._state = integer("seed", seed) % self.m
+
+    def __repr__(self) -> str:
+        return f"LCG(a={self.a}, c={self.c}, m={self.m}, seed={self._state})"
+
+    def states(self, n: float) -> NDArray[Any]:
+        """The next n states: int64, or Python integers if m is beyond 2**63."""
+        size = count("n", n)
+        require_memory(size)
+        states = np.empty(size, dtype=np.int64 if self.m <= 2**63 else object)
+        for where, block in self._blocks(size):
+            states[where] = block
+        return states
+
+    @overload
+    def random(self, size: None = None) -> float: ...
+    @overload
+    def random(self, size: float | tuple[int, ...]) -> Array: ...
+    def random(self, size: float | tuple[int, ...] | None = None) -> float | Array:
+        """The next states divided by m, in [0, 1): one number, or an array filled by rows."""
+        if size is None:
+            return min(self._step() / self.m, BELOW_ONE)
+        shape = [count("size", length) for length in np.ravel(np.array(size, dtype=object))]
+        require_memory(*shape)
+        uniforms = np.empty(math.prod(shape))
+        for where, block in self._blocks(len(uniforms)):
+            uniforms[where] = block / self.m
+        if self.m > 2**53:  # (m - 1) / m may round up to 1
+            np.minimum(uniforms, BELOW_ONE, out=uniforms)
+        return uniforms.reshape(shape)
+
+    def period(self) -> int:
+        """The length of the cycle that this generator ends in. Its state does not change."""
+        # Any lead-in to the cycle is shorter than the number of bits in m.
+        on_cycle = self._jump(self._state, self.m.bit_length())
+        # The period divides m * phi(m), the number of invertible maps s -> a s + c.
+        primes = prime_factors(self.m)
+        phi = self.m // math.prod(primes) * math.prod(p - 1 for p in primes)
+        period = self.m * phi
+        for prime in primes.union(*(prime_factors(p - 1) for p in primes)):
+            while period % prime == 0 and self._jump(on_cycle, period // prime) == on_cycle:
+                period //= prime
+        return period
+
+    def _step(self) -> int:
+        self._state = (self.a * self._state + self.c) % self.m
+        return self._state
+
+    def _jump(self, state: int, steps: int) -> int:
+        """The state after many steps, by repeatedly doubling the step."""
+        a, c, m = self.a, self.c, self.m
+        while steps:
+            if steps % 2:
+                state = (a * state + c) % m
+            a, c, steps = a * a % m, (a * c + c) % m, steps // 2
+        return state
+
+    def _blocks(self, n: int) -> Iterator[tuple[slice, NDArray[Any]]]:
+        """The next n states, a block at a time, each with its place among the n."""
+        for first in range(0, n, CHUNK):
+            size = min(CHUNK, n - first)
+            block: NDArray[Any]
+            if self.m > LARGEST_FAST_MODULUS or size < 64:
+                block = np.array([self._step() for _ in range(size)], dtype=object)
+            else:
+                multipliers, increments = _leaps(self.a % self.m, self.c % self.m, self.m)
+                block = multipliers[:size] * self._state + increments[:size]
+                block -= block // self.m * self.m  # NumPy's // is much faster than its %
+                block = block.view(np.int64)
+                self._state = int(block[-1])
+            yield slice(first, first + size), block
+
+
+@lru_cache(maxsize=8)
+def _leaps(a: int, c: int, m: int) -> tuple[NDArray[np.uint64], NDArray[np.uint64]]:
+    """k steps of an LCG are one step of another: its a and c, for k = 1 to CHUNK."""
+    multipliers, increments = np.array([a], dtype=np.uint64), np.array([c], dtype=np.uint64)
+    while len(multipliers) < CHUNK:
+        increments = np.append(increments, (multipliers * increments[-1] + increments) % m)
+        multipliers = np.append(multipliers, multipliers * multipliers[-1] % m)
+    return multipliers, increments
+
+
+def randu(seed: int = 1) -> LCG:
+    """RANDU, whose triples lie on 15 planes. For demonstrations only; give it an odd seed."""
+    return LCG(65539, 0, 2**31, seed)
+
+
+def minstd(seed: int = 1) -> LCG:
+    """The "minimal standard" generator, with period 2**31 - 2 from any seed but 0."""
+    return LCG(16807, 0, 2**31 - 1, seed)

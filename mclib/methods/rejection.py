@@ -1,0 +1,54 @@
+"""Rejection sampling (lesson 03)."""
+
+import numpy as np
+
+from mclib.methods.arguments import Array, Rng, count, generator, require_memory
+from mclib.methods.functions import Function, Sampler, draw, evaluate
+
+# The same for every n, so that a longer sample begins with the shorter one.
+BATCH = 4096
+TRIALS_BEFORE_JUDGING = 10**6
+MOST_TRIALS = 10**10
+
+
+def rejection(
+    density: Function, comparison: Function, sampler: Sampler, n: float, *, rng: Rng = None
+) -> Array:
+    """n draws from `density`, which need not be normalised.
+
+    ``sampler(n, rng)`` makes trial points with a density proportional to `comparison`, and each
+    is kept with probability density / comparison. A trial point at which the comparison
+    function dips under the density raises an error.
+    """
+    size, source = count("n", n), generator(rng)
+    require_memory(2, size)  # the batches, and then their joined copy
+    batches: list[Array] = []
+    kept = 0
+    while kept < size or not batches:
+        x = draw(sampler, BATCH, source)
+        w, q = evaluate(density, x, "density"), evaluate(comparison, x, "comparison")
+        _require_cover(x, w, q)
+        batches.append(x[source.random(BATCH) * q < w])
+        kept += len(batches[-1])
+        tried = BATCH * len(batches)
+        if tried >= TRIALS_BEFORE_JUDGING and size * tried > MOST_TRIALS * kept:
+            raise ValueError(
+                f"only {kept} of {tried} trial points were accepted, too few to reach {size}; "
+                "bring the comparison function closer to the density, and check the generator"
+            )
+    return np.concatenate(batches)[:size]
+
+
+def _require_cover(x: Array, w: Array, q: Array) -> None:
+    if w.min() < 0:
+        raise ValueError(
+            f"density is negative, {w.min():.4g}, at x = {x[w.argmin()]}; "
+            "give the density itself, not its logarithm, and make it 0 outside its range"
+        )
+    excess = w - q * (1 + 1e-9)  # where the two curves touch, rounding may go either way
+    worst = excess.argmax()
+    if excess[worst] > 0:
+        raise ValueError(
+            f"the comparison function dips under the density at x = {np.round(x[worst], 4)} "
+            f"({q[worst]:.4g} < {w[worst]:.4g}); raise it until it covers the density everywhere"
+        )
