@@ -79,15 +79,27 @@ def coverage() -> Explorer:
             plots.segments(ladder, 1 + run[:, np.newaxis], ends, color=color, linewidth=1)
             ladder.plot(1 + run, means[run], marker, color=color, ms=3 if wanted else 5, label=name)
         plots.exact(ladder, [0, shown + 1], truth, linewidth=1)
-        plots.label(ladder, "run", "estimate", (0, shown + 1), (truth - 7 * error, truth + 7 * error),
-                    title=f"the first {shown} runs")  # fmt: skip
+        plots.label(
+            ladder,
+            "run",
+            "estimate",
+            (0, shown + 1),
+            (truth - 7 * error, truth + 7 * error),
+            title=f"the first {shown} runs",
+        )
         z = plots.window(-4, 4)
         tallest = plots.histogram(
             bell, (means - truth) / error, np.linspace(-4, 4, 33), "estimates"
         )
         plots.exact(bell, z, gaussian(z), "normal law", linestyle="--")
-        plots.label(bell, "(estimate − exact) / (σ/√N)", "density", (-4, 4),
-                    (0, plots.room_for(tallest, 0.55)), title=f"all {runs:,} runs")  # fmt: skip
+        plots.label(
+            bell,
+            "(estimate − exact) / (σ/√N)",
+            "density",
+            (-4, 4),
+            (0, plots.room_for(tallest, 0.55)),
+            title=f"all {runs:,} runs",
+        )
         return (
             f"{covers.mean():.1%} of {runs:,} error bars cover the exact value. "
             f"The normal law promises {erf(width / math.sqrt(2)):.2%}."
@@ -166,8 +178,15 @@ def dimension() -> Explorer:
         plots.dots(ball, dims[:d][hits > 0], hits[hits > 0] / n, ms=7, label="Monte Carlo")
         none = dims[:d][hits == 0]
         ball.plot(none, np.full(len(none), 3 / n), "v", color=REJECTED, label="no hit: below 3/N")
-        plots.label(ball, "dimension, d", "share of the cube", (0, highest + 1), (1e-8, 3),
-                    title="the ball in its cube", log="y")  # fmt: skip
+        plots.label(
+            ball,
+            "dimension, d",
+            "share of the cube",
+            (0, highest + 1),
+            (1e-8, 3),
+            title="the ball in its cube",
+            log="y",
+        )
         ball.set_xticks([1, 5, 10, 15, 20])
 
         # The integrand is a product of (π/2) sin πx, so both errors have closed forms.
@@ -176,8 +195,15 @@ def dimension() -> Explorer:
         race.plot(side**d, grid_error, "s--", color=PROPOSED, ms=4, label="midpoint grid")
         span = np.array([1, 10 * most])
         race.plot(span, np.sqrt(((np.pi**2 / 8) ** d - 1) / span), color=SAMPLED)
-        plots.label(race, "points", "error", span, (1e-6, 2e4), log="xy",
-                    title="a smooth integral in d dimensions")  # fmt: skip
+        plots.label(
+            race,
+            "points",
+            "error",
+            span,
+            (1e-6, 2e4),
+            log="xy",
+            title="a smooth integral in d dimensions",
+        )
         estimate = share_of_box(mean_of(squared < 1), 2.0**d)
         return (
             f"{hits[-1]:,.0f} hits in {n:,} give the {d}-ball a volume of {estimate}. "

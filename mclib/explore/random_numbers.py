@@ -43,11 +43,13 @@ def lcg_builder() -> Explorer:
         sequence.plot(steps[later], states[later], "o", color=SAMPLED, mfc="white", mew=0.8,
                       ms=size, label="repeats")  # fmt: skip
         sequence.plot(states[:lead_in], "x", color=REJECTED, label="never seen again")
-        plots.label(sequence, "step, k", "state, $s_k$", (-1, len(states)), (-0.04 * m, m))
+        plots.label(sequence, "step, k", "state, $s_k$", (-1, len(states)), (-0.04 * m, 1.03 * m))
         u = states / m
         plots.dots(pairs, u[:-1][cycle], u[1:][cycle], ms=size)
         pairs.plot(u[:lead_in], u[1 : lead_in + 1], "x", color=REJECTED)
-        plots.label(pairs, "$u_k$", "$u_{k+1}$", (-0.04, 1), (-0.04, 1), title="consecutive pairs")
+        plots.label(
+            pairs, "$u_k$", "$u_{k+1}$", (-0.04, 1.03), (-0.04, 1.03), title="consecutive pairs"
+        )
         pairs.set_aspect("equal")
         listed = ", ".join(str(state) for state in states[1:11])
         return f"Period {period} of a possible {m}. The states after the seed: {listed}, …"

@@ -12,6 +12,7 @@ from mclib.explore.controls import Control, Slider
 
 LARGEST_SEED = 999_999
 MILLISECONDS_A_FRAME = 150
+UNSEEN = "position: absolute; clip-path: inset(50%)"
 
 Settings = dict[str, Any]
 
@@ -30,7 +31,14 @@ class View:
         self._changed, self._moving = changed, False
         self._links: list[Any] = []
         self.inputs = {name: control._widget() for name, control in controls.items()}
-        rows = [self._row(controls[name], widget) for name, widget in self.inputs.items()]
+        players, plain = [], []
+        for name, widget in self.inputs.items():
+            widget.style.description_width, widget.layout.width = "130px", "auto"
+            control = controls[name]
+            if isinstance(control, Slider) and control.play:
+                players.append(self._player(widget, len(control.values)))
+            else:
+                plain.append(widget)
         buttons = [_button(name, partial(self.move_to, presets[name])) for name in presets]
         for button in buttons:
             button.button_style = "primary"
@@ -43,22 +51,29 @@ class View:
         buttons.append(_button("Reset", partial(self.move_to, defaults)))
         for widget in self.inputs.values():
             widget.observe(self._report, "value")
-        # The tooltip becomes the image's accessible name.
-        self.picture = widgets.Image(format="png", tooltip=description)
+        self.picture = widgets.Image(format="png")
         self.picture.layout.width = "100%"
         self.picture.layout.margin = "2px 0"
         self.picture.width, self.picture.height = WIDTH, HEIGHT
         self.readout = widgets.HTML()
+        # An Image has no alt text, so the description goes beside it, for screen readers only.
+        spoken = widgets.HTML(
+            f'<span style="{UNSEEN}">{html.escape(description)}</span>',
+            layout={"height": "0", "margin": "0"},
+        )
         grid = {"grid_template_columns": "repeat(auto-fill, minmax(380px, 1fr))"}
         self.box = widgets.VBox(
             [
-                widgets.GridBox(rows, layout=grid),
+                *players,
+                widgets.GridBox(plain, layout=grid),
                 widgets.HBox(buttons, layout={"flex_flow": "row wrap"}),
+                spoken,
                 self.picture,
                 self.readout,
             ],
             layout={"max_width": f"{WIDTH}px"},
         )
+        self.box.add_class("mclib-explorer")
 
     def move_to(self, settings: Settings) -> None:
         """Move several controls, and draw once."""
@@ -89,13 +104,10 @@ class View:
     def _next_seed(self) -> None:
         self.inputs["seed"].value = self.inputs["seed"].value % LARGEST_SEED + 1
 
-    def _row(self, control: Control, widget: Any) -> Any:
-        widget.style.description_width = "130px"
-        widget.layout.width = "auto"
-        if not (isinstance(control, Slider) and control.play):
-            return widget
+    def _player(self, widget: Any, positions: int) -> Any:
+        """The slider, with buttons to play, pause and step it."""
         trait, low = ("index", 0) if widget.has_trait("index") else ("value", widget.min)
-        high = low + len(control.values) - 1
+        high = low + positions - 1
         play = widgets.Play(
             getattr(widget, trait), min=low, max=high, interval=MILLISECONDS_A_FRAME,
             show_repeat=False,
@@ -108,7 +120,7 @@ class View:
             setattr(widget, trait, position + 1 if position < high else low)
 
         widget.layout.flex = "1"
-        return widgets.HBox([widget, play, _button("Step", step)], layout={"grid_column": "1 / -1"})
+        return widgets.HBox([widget, play, _button("Step", step)])
 
 
 def _button(label: str, action: Callable[[], None]) -> Any:

@@ -1,0 +1,104 @@
+"""A real JupyterLab, started by ``mclib lab`` and driven through Chromium."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+LESSONS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser"])), None)
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+PATIENCE = 180  # seconds; only ever used up when something is broken
+
+SETTINGS = {
+    # Every cell must be in the page, not just those in view.
+    "notebook-extension/tracker": {"windowingMode": "none"},
+    "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
+}
+
+
+class Server:
+    def __init__(self, info):
+        self.info = info
+
+    def url(self, path=""):
+        return f"{self.info['url']}{path}?token={self.info['token']}"
+
+
+@contextmanager
+def running_lab(home, *arguments, command=(sys.executable, "-m", "mclib")):
+    """Run ``mclib lab`` in `home`, which also holds all of Jupyter's own settings and state."""
+    for name, values in SETTINGS.items():
+        file = home / "config/lab/user-settings/@jupyterlab" / f"{name}.jupyterlab-settings"
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_text(json.dumps(values))
+    environment = os.environ | {
+        "JUPYTER_CONFIG_DIR": str(home / "config"),
+        "JUPYTER_DATA_DIR": str(home / "data"),
+        "JUPYTER_RUNTIME_DIR": str(home / "runtime"),
+        "IPYTHONDIR": str(home / "ipython"),
+    }
+    options = ["--no-browser", "--expose-app-in-browser", "--LabApp.extension_manager=readonly"]
+    log = home / "lab.log"
+    with log.open("w") as output:
+        process = subprocess.Popen(
+            [*command, "lab", *arguments, *options],
+            cwd=home, env=environment, stdin=subprocess.DEVNULL, stdout=output, stderr=output,
+        )  # fmt: skip
+    try:
+        deadline = time.monotonic() + PATIENCE
+        while "is running at" not in log.read_text(errors="replace"):
+            assert process.poll() is None, log.read_text(errors="replace")
+            assert time.monotonic() < deadline, log.read_text(errors="replace")
+            time.sleep(0.1)
+        yield Server(json.loads(next((home / "runtime").glob("jpserver-*.json")).read_text()))
+    finally:
+        process.terminate()
+        process.wait(PATIENCE)
+
+
+def open_lesson(browser, server, name=None, **page_options):
+    """A page on the named lesson, or on whatever JupyterLab opens, with its kernel ready."""
+    page = browser.new_page(**{"viewport": {"width": 1366, "height": 768}, **page_options})
+    page.set_default_timeout(PATIENCE * 1000)
+    page.goto(server.url(f"lab/workspaces/{time.time_ns()}/tree/{name}" if name else ""))
+    page.wait_for_function(
+        """() => {
+            const kernel = window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel;
+            return kernel?.connectionStatus === 'connected' && kernel.status === 'idle';
+        }"""
+    )
+    return page
+
+
+def command(page, name, **arguments):
+    """Run a JupyterLab command to its end."""
+    page.evaluate(
+        "async ([name, args]) => { await jupyterapp.commands.execute(name, args) }",
+        [name, arguments],
+    )
+
+
+def run_all(page):
+    """Run every cell. Returns the explorers, each as a locator, once their pictures are in."""
+    command(page, "notebook:run-all-cells")
+    page.wait_for_function(
+        """() => {
+            const views = [...jupyterapp.shell.currentWidget.content.model.cells]
+                .flatMap(cell => cell.outputs?.toJSON() ?? [])
+                .filter(output => output.data?.['application/vnd.jupyter.widget-view+json']);
+            const pictures = [...document.querySelectorAll('.mclib-explorer img')];
+            return pictures.length === views.length && pictures.every(p => p.naturalWidth);
+        }"""
+    )
+    return page.locator(".mclib-explorer").all()
+
+
+def close(page):
+    page.evaluate("() => jupyterapp.shell.currentWidget.sessionContext.shutdown()")
+    page.close()
