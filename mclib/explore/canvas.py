@@ -21,7 +21,7 @@ from mclib.explore.style import DPI, STYLE
 
 # In pixels. The margins are fixed, so that a longer tick label never shifts the picture.
 WIDTH, HEIGHT = 900, 340
-LEFT, RIGHT, BOTTOM, TOP = 70, 20, 48, 54
+LEFT, RIGHT, BOTTOM, TOP = 76, 16, 48, 54
 
 
 class Canvas:

@@ -142,7 +142,7 @@ def signed_area() -> Explorer:
             *plots.running_mean(length * np.sin(x)), "--", color=PROPOSED, label="mean value"
         )
         plots.exact(trace, [10, most], truth, linewidth=1)
-        limits = (-2, 4) if baseline else (-2, 18)
+        limits = (-4, 6) if baseline else (-2, 20)
         plots.label(trace, "darts, N", "estimate", (10, most), limits, log="x")
         return (
             f"Hit-or-miss: {share_of_box(mean_of(hit), box, added)}. "

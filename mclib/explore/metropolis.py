@@ -174,15 +174,11 @@ def walkers(log_density: Function | None = None) -> Explorer:
     def draw(plane: Axes, trace: Axes, steps: int, delta: float, target: str, seed: int) -> str:
         w, crowd = weights(target), 400
         chain = metropolis(targets[target], start, steps, step=delta, walkers=crowd, rng=seed)
-        plane.imshow(w.reshape(120, 120), extent=(-edge, edge, -edge, edge), origin="lower",
-                     cmap="Greys", vmin=0, vmax=2.5, interpolation="nearest")  # fmt: skip
-        plane.plot(
-            *np.vstack([start, chain.samples[:, 0]]).T,
-            color=PROPOSED,
-            lw=1.5,
-            zorder=4,
-            label="one walker's path",
-        )
+        ink = np.zeros((120, 120, 4))  # black, and clear where w is 0, so that the axes show
+        ink[..., 3] = 0.35 * w.reshape(120, 120)
+        plane.imshow(ink, extent=(-edge, edge, -edge, edge), origin="lower", interpolation="none")
+        path = np.vstack([start, chain.samples[:, 0]])[-51:]
+        plane.plot(*path.T, color=PROPOSED, lw=1.2, zorder=4, label="one walker's last 50 steps")
         plots.dots(plane, *chain.samples[-1].T, ms=3, label=f"{crowd} walkers")
         plots.label(plane, "x", "y", (-edge, edge), (-edge, edge))
         right = chain.samples[..., 0] > 0

@@ -53,7 +53,7 @@ def envelope(density: Function | None = None, low: float = 0, high: float = 4) -
         verdict = " The comparison dips under the target." if height < 1 else ""
         return (
             f"Accepted {kept.mean():.1%} (areas: {ratio:.1%}). "
-            f"Mean x: {_mean(x[kept])} (exact {grid @ curve / curve.sum():.3f}).{verdict}"
+            f"Mean x: {_mean(x[kept])} (exact {grid @ curve / curve.sum():.4f}).{verdict}"
         )
 
     controls: dict[str, Control] = {
