@@ -110,6 +110,9 @@ class Explorer:
             view.picture.value = canvas.png()
         except Exception as error:  # a class should see one line, never a traceback
             self._readout = " ".join(f"{FAILURE} {type(error).__name__}: {error}".split())
+            if not view.picture.value:  # there is no earlier picture to leave in place
+                canvas.paint(lambda *panels: None)
+                view.picture.value = canvas.png()
         view.say(self._readout, failed=self._readout.startswith(FAILURE))
 
     def _checked(self, settings: Settings) -> Settings:

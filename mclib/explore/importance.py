@@ -87,9 +87,7 @@ def shifted_gaussian() -> Explorer:
             spread, "shift, μ", "σ per sample / probability", (-0.2, 9.2), (0.5, 1e5), log="y"
         )
         if not terms.any():
-            return (
-                f"None of {n:,} points reached the tail, so they say nothing. Exact: {truth:.3e}."
-            )
+            return f"None of {n:,} points reached the tail. Exact probability: {truth:.3e}."
         plots.dots(spread, [shift], [estimate.sigma / estimate.value], ms=9, zorder=4)
         return (
             f"Probability {estimate} (exact {truth:.3e}). "

@@ -127,7 +127,7 @@ def metropolis_chain(
         far = {"start": 40, "delta": 1}
         presets |= {"Far start": far, "Burnt in": {**far, "burn_in": 300}}
     else:
-        starts = _starts(grid, log_w)
+        starts = _starts(target, grid, log_w)
     deltas = [0.1, 0.2, 0.5, 1, 2, 3, 4, 5, 6, 7.5, 10, 15, 20, 50, 100]
     return Explorer(
         draw,
@@ -143,12 +143,14 @@ def metropolis_chain(
     )
 
 
-def _starts(grid: Array, log_w: Array) -> Slider:
+def _starts(target: Function, grid: Array, log_w: Array) -> Slider:
     """A few places where the density is positive, beginning at its peak."""
     allowed, peak = grid[np.isfinite(log_w)], grid[log_w.argmax()]
     spread = allowed[(len(allowed) * plots.window(0, 1, 9)).astype(int)]
     decimals = 1 - int(np.floor(np.log10(grid[-1] - grid[0]) - 1))
     values = np.unique(np.round([*spread, peak], decimals)) + 0.0
+    # Rounding may have carried a start over a wall.
+    values = values[np.isfinite(evaluate(target, values, "log_density", logarithm=True))]
     return Slider("start", values.tolist(), values[np.abs(values - peak).argmin()])
 
 

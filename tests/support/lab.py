@@ -9,9 +9,10 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[1]
-LESSONS = sorted((ROOT / "notebooks").glob("*.ipynb"))
-CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser"])), None)
+from playwright.sync_api import expect
+
+BROWSERS = [os.environ.get("MCLIB_CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
+CHROMIUM = next(filter(None, map(shutil.which, BROWSERS)), None)
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 PATIENCE = 180  # seconds; only ever used up when something is broken
 
@@ -24,31 +25,35 @@ SETTINGS = {
 
 class Server:
     def __init__(self, info):
-        self.info = info
+        self.info, self.folder = info, Path(info["root_dir"])
 
     def url(self, path=""):
         return f"{self.info['url']}{path}?token={self.info['token']}"
 
 
-@contextmanager
-def running_lab(home, *arguments, command=(sys.executable, "-m", "mclib")):
-    """Run ``mclib lab`` in `home`, which also holds all of Jupyter's own settings and state."""
-    for name, values in SETTINGS.items():
-        file = home / "config/lab/user-settings/@jupyterlab" / f"{name}.jupyterlab-settings"
-        file.parent.mkdir(parents=True, exist_ok=True)
-        file.write_text(json.dumps(values))
-    environment = os.environ | {
+def environment(home):
+    """Keeps all of Jupyter's own settings and state in `home`."""
+    return os.environ | {
         "JUPYTER_CONFIG_DIR": str(home / "config"),
         "JUPYTER_DATA_DIR": str(home / "data"),
         "JUPYTER_RUNTIME_DIR": str(home / "runtime"),
         "IPYTHONDIR": str(home / "ipython"),
     }
+
+
+@contextmanager
+def running_lab(home, *arguments, command=(sys.executable, "-m", "mclib", "lab")):
+    """Start JupyterLab from the folder `home`, and stop it afterwards."""
+    for name, values in SETTINGS.items():
+        file = home / "config/lab/user-settings/@jupyterlab" / f"{name}.jupyterlab-settings"
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_text(json.dumps(values))
     options = ["--no-browser", "--expose-app-in-browser", "--LabApp.extension_manager=readonly"]
     log = home / "lab.log"
     with log.open("w") as output:
         process = subprocess.Popen(
-            [*command, "lab", *arguments, *options],
-            cwd=home, env=environment, stdin=subprocess.DEVNULL, stdout=output, stderr=output,
+            [*command, *arguments, *options], cwd=home, env=environment(home),
+            stdin=subprocess.DEVNULL, stdout=output, stderr=output,
         )  # fmt: skip
     try:
         deadline = time.monotonic() + PATIENCE
@@ -99,6 +104,28 @@ def run_all(page):
     return page.locator(".mclib-explorer").all()
 
 
+def evaluate(page, expression):
+    """The repr of a Python expression in the page's kernel, once the kernel is free."""
+    return page.evaluate(
+        """async value => {
+            const kernel = jupyterapp.shell.currentWidget.sessionContext.session.kernel;
+            const request = {code: '', silent: true, user_expressions: {value}};
+            const reply = await kernel.requestExecute(request).done;
+            return reply.content.user_expressions.value.data['text/plain'];
+        }""",
+        expression,
+    )
+
+
 def close(page):
     page.evaluate("() => jupyterapp.shell.currentWidget.sessionContext.shutdown()")
     page.close()
+
+
+def nudge(explorer):
+    """Move the explorer's first slider one notch, and wait for the picture to change."""
+    slider, picture = explorer.get_by_role("slider").first, explorer.locator("img")
+    before = picture.get_attribute("src")
+    at_end = slider.get_attribute("aria-valuenow") == slider.get_attribute("aria-valuemax")
+    slider.press("ArrowLeft" if at_end else "ArrowRight")
+    expect(picture).not_to_have_attribute("src", before, timeout=PATIENCE * 1000)

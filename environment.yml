@@ -1,0 +1,14 @@
+# For conda and for Binder. The bounds are those of pyproject.toml; a test keeps them equal.
+name: monte-carlo
+channels:
+  - conda-forge
+dependencies:
+  - python=3.12
+  - pip
+  - jupyterlab>=4.7
+  - ipywidgets>=8.1.5
+  - matplotlib-base>=3.10
+  - numpy>=2.1
+  - pillow>=10.4
+  - scipy>=1.14.1
+  - tqdm>=4.66

@@ -1,0 +1,99 @@
+"""The ``mclib`` command: copy the lessons for a student, and open JupyterLab on them."""
+
+import argparse
+import io
+import itertools
+import os
+import shlex
+import subprocess
+import sys
+from importlib.metadata import version
+from pathlib import Path
+
+from mclib.cli import copying, launch
+
+__all__ = ["main"]
+
+DEFAULT_FOLDER = "my-lessons"
+PROMISE = "A file that is already in DIR is never changed."
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run the command line."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # the terminal may lack a folder's letters
+        sys.stdout.reconfigure(errors="backslashreplace")
+    request = _parse(sys.argv[1:] if arguments is None else arguments)
+    folder = Path(os.path.expanduser(request.DIR or DEFAULT_FOLDER)).absolute()
+    lessons = copying.shipped_lessons()
+    if not lessons:
+        sys.exit("mclib: this installation has no lessons in it. Install mclib again.")
+    try:
+        _hand_out(lessons, folder, fresh=request.fresh)
+    except OSError as error:
+        reason = "it is not a folder" if isinstance(error, FileExistsError) else error.strerror
+        cure = f"Name another: mclib {request.command} DIR"
+        sys.exit(f"mclib: cannot write to {folder}: {reason}. {cure}")
+    except KeyboardInterrupt:
+        sys.exit("mclib: interrupted. Run it again to copy the rest.")
+    if request.command == "lab":
+        sys.stdout.flush()
+        launch.start_lab(folder, lessons[0].name, request.options)
+
+
+def _hand_out(lessons: list[Path], folder: Path, *, fresh: bool) -> None:
+    copied = copying.copy_missing(lessons, folder)
+    print(f"mclib: {len(copied)} copied to {folder}, {len(lessons) - len(copied)} already there.")
+    changed = [lesson for lesson in lessons if copying.differs(lesson, folder / lesson.name)]
+    if not changed:
+        return
+    print("These differ from the shipped lessons, by your work or by an update, and were kept:")
+    for lesson in changed:
+        beside = f" (fresh copy: {copying.copy_beside(lesson, folder).name})" if fresh else ""
+        print(f"  {lesson.name}{beside}")
+    if not fresh:
+        join = shlex.join if os.name == "posix" else subprocess.list2cmdline
+        # The environment need not be activated, so a bare "mclib" might not be found.
+        command = join([sys.executable, "-m", "mclib", "copy", str(folder), "--fresh"])
+        print(f"To get a fresh copy beside each:\n  {command}")
+
+
+def _parse(arguments: list[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="mclib", description="An interactive course on Monte Carlo methods."
+    )
+    commands = parser.add_subparsers(dest="command", required=True)
+    lab = commands.add_parser(
+        "lab",
+        usage="mclib lab [DIR] [JupyterLab options]",
+        help="open your own copy of the lessons in JupyterLab",
+        description=f"Copy the lessons that DIR lacks into it and open JupyterLab there. {PROMISE}",
+        epilog="Other options go to JupyterLab, such as --no-browser or --port 8890.",
+        allow_abbrev=False,
+    )
+    copy = commands.add_parser(
+        "copy",
+        help="only copy the lessons, for a hub or another editor",
+        description=f"Copy the lessons that DIR lacks into it. {PROMISE}",
+    )
+    copy.add_argument(
+        "--fresh", action="store_true", help="add NAME.fresh.ipynb beside each lesson that differs"
+    )
+    for each in (lab, copy):
+        each.add_argument("DIR", nargs="?", help=f"your folder (default: {DEFAULT_FOLDER})")
+    for each in (parser, lab, copy):
+        each.add_argument("--version", action="version", version=f"mclib {version('mclib')}")
+    if parser.parse_known_args(arguments)[0].command == "copy":
+        return parser.parse_args(arguments)
+    if arguments[0] != "lab":
+        parser.error("options for JupyterLab go after 'lab'")
+    # argparse would take the 8890 of "--port 8890" for DIR.
+    folders: list[str] = []
+    options: list[str] = []
+    for previous, word in itertools.pairwise(arguments):
+        (options if word.startswith("-") or launch.takes_value(previous) else folders).append(word)
+    if len(folders) > 1:
+        lab.error(f"give one folder, not {folders}; put quotes round a name with spaces")
+    if "--fresh" in options:
+        lab.error("--fresh belongs to 'mclib copy'")
+    folder = folders[0] if folders else None
+    return argparse.Namespace(command="lab", DIR=folder, fresh=False, options=options)

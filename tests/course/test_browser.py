@@ -1,0 +1,41 @@
+"""Every notebook in a real JupyterLab."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+import lab
+from mclib.explore.explorer import FAILURE
+from project import LESSONS, NOTEBOOKS
+
+ERRORS = [FAILURE, "Traceback", "Error displaying widget", "Click to show javascript error"]
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_it_runs_and_every_explorer_answers_a_key(browser, server, path):
+    page = lab.open_lesson(browser, server, path.name)
+    explorers = lab.run_all(page)
+    assert explorers
+    for explorer in explorers:
+        lab.nudge(explorer)
+    shown = "\n".join(page.locator(".jp-OutputArea").all_inner_texts())
+    assert [text for text in ERRORS if text in shown] == []
+    assert page.locator('[data-mime-type="application/vnd.jupyter.stderr"]').count() == 0
+    assert page.locator("mjx-merror").all_inner_texts() == []
+    # A formula that was not typeset keeps its dollar signs.
+    prose = "\n".join(page.locator(".jp-MarkdownOutput").all_text_contents())
+    assert re.findall(r".{0,30}\$.{0,30}", prose) == []
+    lab.close(page)
+
+
+def test_lab_opens_on_the_first_lesson_behind_a_token_on_loopback(browser, tmp_path):
+    with lab.running_lab(tmp_path) as server:
+        assert server.folder.samefile(tmp_path / "my-lessons")
+        assert server.info["hostname"] == "localhost"
+        page = lab.open_lesson(browser, server)
+        expect(page.locator(".jp-mod-current.lm-TabBar-tab").last).to_have_text(LESSONS[0].name)
+        stranger = browser.new_context()
+        assert stranger.request.get(server.info["url"] + "api/contents").status == 403
+        stranger.close()
+        lab.close(page)

@@ -1,0 +1,84 @@
+"""The stored lessons: readable before their first run, and fit for nbval to compare."""
+
+import re
+import subprocess
+import sys
+
+import nbformat
+import pytest
+
+import refresh
+from project import LESSONS, NOTEBOOKS, ROOT, read, source
+
+each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+
+
+@each_notebook
+def test_stored_whole_and_without_live_widgets(path):
+    notebook = read(path)
+    nbformat.validate(notebook)
+    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
+    assert refresh.problems(notebook) == []
+    assert notebook.metadata == refresh.METADATA
+    text = path.read_text(encoding="utf-8")
+    assert refresh.WIDGET_VIEW not in text
+    assert "nbval" not in text.lower()  # no cell may ask to be skipped or ignored
+
+
+@each_notebook
+def test_cells_are_short_enough_to_read(path):
+    code = [cell.source for cell in read(path).cells if cell.cell_type == "code"]
+    assert max(len(cell.splitlines()) for cell in code) <= 18
+
+
+@pytest.mark.parametrize(
+    "path", [*NOTEBOOKS, ROOT / "README.md", *ROOT.glob("docs/*.md")], ids=lambda path: path.name
+)
+def test_links_lead_somewhere(path):
+    text = source(path, "markdown") if path.suffix == ".ipynb" else path.read_text("utf-8")
+    links = re.findall(r"\]\((?!https?:|#)([^)#\s]+)", text)
+    assert [link for link in links if not (path.parent / link).exists()] == []
+
+
+@pytest.mark.parametrize("k", range(1, len(LESSONS)), ids=lambda k: LESSONS[k].stem)
+def test_every_lesson_can_be_reached(k):
+    name, before = LESSONS[k].name, LESSONS[k - 1]
+    assert f"({name})" in source(LESSONS[0], "markdown")
+    assert f"(notebooks/{name})" in (ROOT / "README.md").read_text("utf-8")
+    assert f"({name})" in read(before).cells[-1].source
+    assert f"({before.name})" in read(LESSONS[k]).cells[-1].source
+
+
+def write(path, *cells):
+    code = [nbformat.v4.new_code_cell(cell) for cell in cells]
+    nbformat.write(nbformat.v4.new_notebook(cells=code), path)
+    return path
+
+
+def test_refresh_is_repeatable_and_nbval_notices_a_changed_number(tmp_path):
+    path = write(tmp_path / "a.ipynb", "from mclib import explore\nexplore.dice()", "print(6 * 7)")
+    assert refresh.refresh(path) == []
+    stored = path.read_bytes()
+    assert b"image/png" in stored
+    assert refresh.refresh(path) == []
+    assert path.read_bytes() == stored
+
+    path.write_bytes(stored.replace(b'"42\\n"', b'"43\\n"'))
+    nbval = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", path.name]
+    run = subprocess.run(nbval, cwd=tmp_path, capture_output=True, text=True)
+    assert "1 failed, 1 passed" in run.stdout
+
+
+def test_refresh_stores_nothing_if_anything_goes_wrong(tmp_path):
+    path = write(
+        tmp_path / "a.ipynb",
+        "from mclib import explore\nexplore.sampler_check(lambda n, rng: 1 / 0)",
+        "import warnings\nwarnings.warn('careful')",
+        "undefined",
+    )
+    before = path.read_bytes()
+    found = refresh.refresh(path)
+    for problem, cause in zip(found, ["ZeroDivisionError", "careful", "NameError"], strict=True):
+        assert cause in problem
+    assert path.read_bytes() == before

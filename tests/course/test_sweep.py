@@ -1,0 +1,37 @@
+"""Every control of every explorer, moved after its whole lesson has run."""
+
+import inspect
+
+import nbformat
+import pytest
+
+import refresh
+import sweep
+from mclib import explore
+from project import LESSONS, read, source
+
+
+@pytest.mark.parametrize("lesson", LESSONS, ids=lambda path: path.stem)
+def test_every_control(lesson, tmp_path):
+    notebook = read(lesson)
+    last = f"import runpy\nrunpy.run_path({sweep.__file__!r})['sweep_notebook']()"
+    notebook.cells.append(nbformat.v4.new_code_cell(last))
+    refresh.execute(notebook, tmp_path)
+    assert refresh.problems(notebook) == []
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    shown = sum(refresh.WIDGET_VIEW in output.get("data", {}) for output in outputs)
+    assert int(outputs[-1].text) == shown > 0
+
+
+def explorer_names():
+    functions = {name: getattr(explore, name) for name in explore.__all__}
+    return [
+        name
+        for name, f in functions.items()
+        if inspect.isfunction(f) and f.__annotations__["return"] is explore.Explorer
+    ]
+
+
+@pytest.mark.parametrize("name", explorer_names())
+def test_every_explorer_is_in_a_lesson(name):
+    assert any(f"explore.{name}(" in source(lesson) for lesson in LESSONS)

@@ -1,0 +1,172 @@
+import base64
+import gc
+import io
+import warnings
+import weakref
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from ipywidgets.widgets.widget import _instances
+from PIL import Image
+
+import sweep
+from mclib import explore
+from mclib.explore import Choice, Explorer, Slider
+from mclib.explore.explorer import FAILURE
+
+
+def line(panel, slope, seed):
+    panel.plot([0, 1], [seed % 7 / 10, slope], label="a line")
+    panel.set(ylim=(0, 10))
+    return f"slope {slope}"
+
+
+def simple(draw=line, **options):
+    options = {"presets": {"Steep": {"slope": 8}}, "description": "A line.", **options}
+    return Explorer(draw, {"slope": Slider("slope", range(9), 2)}, **options)
+
+
+def test_controls_presets_and_reset():
+    explorer = simple()
+    press, start = sweep.buttons(explorer), sweep.picture(explorer)
+    press["Steep"].click()
+    assert explorer.readout == "slope 8"
+    assert explorer.set(slope=3).readout == "slope 3"
+    press["New sample"].click()
+    assert repr(explorer) == "A line. [slope = 3; seed = 2] slope 3"
+    press["Reset"].click()
+    assert sweep.picture(explorer) == start
+
+
+def test_a_preset_draws_once():
+    frames = []
+    explorer = Explorer(
+        lambda panel, a, b: frames.append((a, b)),
+        {"a": Slider("a", [1, 2]), "b": Choice("b", "xy")},
+        presets={"Both": {"a": 2, "b": "y"}},
+        seed=None,
+        description="Nothing.",
+    )
+    sweep.buttons(explorer)["Both"].click()
+    assert frames == [(1, "x"), (2, "y")]
+
+
+def test_a_frame_over_the_saved_background_equals_a_fresh_drawing():
+    moved = explore.metropolis_chain()
+    for preset in ("Far start", "Too large", "Too small"):
+        assert moved.set(preset).readout
+    moved.set(delta=1)
+    fresh = explore.metropolis_chain().set(delta=1)
+    assert fresh.readout == moved.readout
+    assert sweep.picture(fresh) == sweep.picture(moved)
+
+
+def test_an_exception_is_one_line_of_text_and_the_next_move_recovers():
+    def fragile(panel, slope, seed):
+        if slope == 0:
+            raise ValueError("<img src=x>\nis flat")
+        return line(panel, slope, seed)
+
+    explorer = simple(fragile)
+    assert explorer.set(slope=0).readout == f"{FAILURE} ValueError: <img src=x> is flat"
+    shown = explorer._live[1].readout.value
+    assert "&lt;img src=x&gt;" in shown
+    assert explorer.set(slope=1).readout == "slope 1"
+
+
+def test_the_bundle_holds_a_widget_an_opaque_still_and_stable_text():
+    bundle, _ = simple()._repr_mimebundle_()
+    assert "application/vnd.jupyter.widget-view+json" in bundle
+    assert bundle["text/plain"] == "A line. [slope = 2; seed = 1] slope 2"
+    still = Image.open(io.BytesIO(base64.b64decode(bundle["image/png"]))).convert("RGBA")
+    assert still.getpixel((0, 0)) == (255, 255, 255, 255)
+
+
+def test_closing_frees_the_widgets_and_the_figure():
+    before = set(_instances)
+    explorer = explore.darts()
+    assert explorer.readout
+    figure = weakref.ref(explorer._live[0].figure)
+    explorer.close()
+    gc.collect()
+    assert set(_instances) == before
+    assert figure() is None
+    assert plt.get_fignums() == []
+
+
+def test_raising_n_adds_darts_to_the_same_sample():
+    def hits(n):
+        explorer = explore.darts().set(n=n)
+        assert explorer.readout
+        return explorer._live[0].panels[0].lines[0].get_xydata()
+
+    few, many = hits(100), hits(1000)
+    assert np.array_equal(few, many[: len(few)])
+
+
+@pytest.mark.parametrize(
+    ("mistake", "cause"),
+    [
+        (lambda: simple().set("Flat"), "no preset 'Flat'"),
+        (lambda: simple().set(height=1), "no control is named 'height'"),
+        (lambda: simple().set(slope=99), "has no value 99"),
+        (lambda: simple(seed=0), "seed must be"),
+        (lambda: simple(panels=0), "panels must be"),
+        (lambda: Slider("one", [1]), "at least two values"),
+        (lambda: Explorer(line, {"slope": (0, 9)}, description=""), "must be a Slider"),
+        (lambda: explore.convergence(np.exp, 1, 0), "must go upward"),
+        (lambda: explore.envelope(lambda x: -x), "must not be negative"),
+        (lambda: explore.inverse_cdf(np.exp), "give both"),
+        (lambda: explore.compare([], np.exp, 0, 1), "not empty"),
+    ],
+)
+def test_mistakes_are_named(mistake, cause):
+    with pytest.raises((ValueError, TypeError), match=cause):
+        mistake()
+
+
+OWN_FUNCTIONS = {
+    "inverse_cdf": lambda: explore.inverse_cdf(
+        lambda x: 1 / (np.pi * (1 + x * x)), lambda u: np.tan(np.pi * (u - 0.5)), -6, 6
+    ),
+    "envelope": lambda: explore.envelope(lambda x: x**9, 0, 1),
+    "convergence": lambda: explore.convergence(np.sin, 0, 3),
+    "metropolis_chain": lambda: explore.metropolis_chain(
+        lambda x: np.where(x > 0, -x, -np.inf), 0, 8
+    ),
+}
+
+
+@pytest.mark.parametrize("name", OWN_FUNCTIONS)
+def test_explorers_take_a_students_own_function(name):
+    assert sweep.faults(OWN_FUNCTIONS[name]()) == []
+
+
+def fails_at_one_end(panel, slope, seed):
+    return line(panel, 8 / slope, seed)
+
+
+def warns_at_one_end(panel, slope, seed):
+    if slope == 8:
+        warnings.warn("steep", FutureWarning, stacklevel=1)
+    return line(panel, slope, seed)
+
+
+def overflows(panel, slope, seed):
+    panel.set_ylabel("much too long " * 9)
+    return line(panel, slope, seed)
+
+
+@pytest.mark.parametrize(
+    ("draw", "fault"),
+    [
+        (fails_at_one_end, "slope = 0: Could not draw this: ZeroDivisionError"),
+        (warns_at_one_end, "slope = 8: Could not draw this: FutureWarning"),
+        (lambda panel, slope, seed: line(panel, 1, seed), "slope changes nothing"),
+        (lambda panel, slope, seed: line(panel, slope, 1), "New sample changes nothing"),
+        (overflows, "clipped"),
+    ],
+)
+def test_the_sweep_finds_planted_faults(draw, fault):
+    assert fault in "\n".join(sweep.faults(simple(draw)))

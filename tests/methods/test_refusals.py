@@ -1,0 +1,111 @@
+"""Bad input gets an error that names its cause; good input of any usual kind is taken."""
+
+import math
+
+import numpy as np
+import pytest
+
+import mclib
+
+
+def uniform(n, rng):
+    return rng.random(n)
+
+
+def bell(x):
+    return -x * x
+
+
+METHODS = {
+    "integrate": lambda n, rng: mclib.integrate(np.exp, 0, 1, n, rng=rng).value,
+    "hit_or_miss": lambda n, rng: mclib.hit_or_miss(np.sin, 0, 1, 0, 1, n, rng=rng).value,
+    "volume": lambda n, rng: mclib.volume(lambda p: p[:, 0] < 0.5, [0], [1], n, rng=rng).value,
+    "importance": lambda n, rng: mclib.importance(np.exp, lambda x: 1, uniform, n, rng=rng).value,
+    "exponential": lambda n, rng: mclib.exponential(1, n, rng=rng),
+    "normal": lambda n, rng: mclib.normal(n, rng=rng),
+    "rejection": lambda n, rng: mclib.rejection(np.sin, lambda x: 1, uniform, n, rng=rng),
+    "maxwell_juttner": lambda n, rng: mclib.maxwell_juttner(1, n, rng=rng),
+    "metropolis": lambda n, rng: mclib.metropolis(bell, 0, n, step=1, rng=rng).samples,
+    "two_sided_box": lambda n, rng: mclib.two_sided_box(10, 5, n, rng=rng),
+}
+
+
+class OnlyUniforms:
+    def __init__(self, seed):
+        self.random = np.random.default_rng(seed).random
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_any_generator_will_do_and_only_uniforms_are_drawn(name):
+    method = METHODS[name]
+    seeded = method(1000, 7)
+    assert np.array_equal(seeded, method(1e3, np.random.default_rng(7)))
+    assert np.array_equal(seeded, method(np.int64(1000), OnlyUniforms(7)))
+    assert not np.array_equal(seeded, method(1000, 8))
+    for rng in (None, mclib.randu()):
+        assert np.shape(method(1000, rng)) == np.shape(seeded)
+
+
+@pytest.mark.parametrize("name", METHODS)
+@pytest.mark.parametrize(
+    ("n", "rng", "cause"),
+    [
+        (2.5, 1, "whole number"),
+        (-1, 1, "at least"),
+        (math.nan, 1, "finite"),
+        ("10", 1, "must be a number"),
+        (1e18, 1, "too large"),
+        (10, "seed", "rng must be"),
+        (10, mclib.randu, "rng must be"),
+        (10, -1, "negative"),
+    ],
+)
+def test_bad_counts_and_generators(name, n, rng, cause):
+    with pytest.raises((ValueError, TypeError), match=cause):
+        METHODS[name](n, rng)
+
+
+REFUSED = {
+    "f is NaN at": lambda: mclib.integrate(np.log, -1, 1, 100, rng=1),
+    "f must be a function": lambda: mclib.integrate(3, 0, 1, 100),
+    "gave None": lambda: mclib.integrate(lambda x: None, 0, 1, 100),
+    "must return real numbers": lambda: mclib.integrate(lambda x: 1j * x, 0, 1, 100),
+    "b must be a finite": lambda: mclib.integrate(np.exp, 0, math.inf, 100),
+    "raise y_max": lambda: mclib.hit_or_miss(np.exp, 0, 1, 0, 2, 100, rng=1),
+    "lower y_min": lambda: mclib.hit_or_miss(np.sin, 0, 6, 0, 1, 100, rng=1),
+    "y_min must be below": lambda: mclib.hit_or_miss(np.sin, 0, 1, 1, 0, 100),
+    "True or False": lambda: mclib.volume(lambda p: p.sum(axis=1), [0, 0], [1, 1], 100),
+    "one number for every dimension": lambda: mclib.volume(np.any, [0, 0], [1], 100),
+    "below high": lambda: mclib.volume(np.any, [0, 1], [1, 1], 100),
+    "really draws from": lambda: mclib.importance(np.exp, lambda x: 0, uniform, 100),
+    "must return n points": lambda: mclib.importance(np.exp, np.exp, lambda n, r: 0.5, 100),
+    "dips under": lambda: mclib.rejection(np.exp, lambda x: 2, uniform, 10, rng=1),
+    "not its logarithm": lambda: mclib.rejection(bell, lambda x: 1, uniform, 10, rng=1),
+    "only 0 of": lambda: mclib.rejection(lambda x: 0, lambda x: 1, uniform, 10),
+    "check the generator": lambda: mclib.maxwell_juttner(1, 10, rng=mclib.LCG(1, 0, 8, 0)),
+    "alpha must be greater": lambda: mclib.maxwell_juttner(0, 10),
+    "rate must be greater": lambda: mclib.exponential(-1, 10),
+    "more memory than there is": lambda: mclib.normal(1e12),
+    "GB, more memory": lambda: mclib.metropolis(bell, 0, 1e7, step=1, walkers=10**6),
+    "zero at start": lambda: mclib.metropolis(np.log, 0, 10, step=1),
+    "log_density is NaN": lambda: mclib.metropolis(np.log, 0.1, 100, step=9, rng=1),
+    "step must be greater": lambda: mclib.metropolis(bell, 0, 10, step=0),
+    "rule must be": lambda: mclib.metropolis(bell, 0, 10, step=1, rule="gibbs"),
+    "never moved": lambda: mclib.metropolis(bell, 0, 10, step=1e9, rng=1).estimate(),
+    "burn_in of 10": lambda: mclib.metropolis(bell, 0, 10, step=1).estimate(burn_in=10),
+    "never changes": lambda: mclib.autocorrelation_time(np.ones(100)),
+    "only 10 particles": lambda: mclib.two_sided_box(10, 11, 5),
+    "modulus m must be": lambda: mclib.LCG(1, 1, 0),
+    "needs an LCG": lambda: mclib.spectral_test(np.random.default_rng(1), 3),
+}
+
+
+@pytest.mark.parametrize("cause", REFUSED)
+def test_refusals_name_the_cause(cause):
+    with pytest.raises((ValueError, TypeError), match=cause):
+        REFUSED[cause]()
+
+
+def test_an_error_in_the_users_function_reaches_the_user():
+    with pytest.raises(ZeroDivisionError):
+        mclib.integrate(lambda x: 1 / 0, 0, 1, 10)

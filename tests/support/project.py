@@ -1,0 +1,17 @@
+"""Where the project's files are."""
+
+from pathlib import Path
+
+import nbformat
+
+ROOT = Path(__file__).resolve().parents[2]
+NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+LESSONS = [path for path in NOTEBOOKS if path.name[0].isdigit()]
+
+
+def read(path):
+    return nbformat.read(path, as_version=4)
+
+
+def source(path, cell_type="code"):
+    return "\n".join(cell.source for cell in read(path).cells if cell.cell_type == cell_type)

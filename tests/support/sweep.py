@@ -1,0 +1,94 @@
+"""Move every control of an explorer through its own widgets, and list what goes wrong."""
+
+import io
+import warnings
+
+import ipywidgets as widgets
+import numpy as np
+from PIL import Image
+
+from mclib.explore import cells
+from mclib.explore.explorer import FAILURE
+
+
+def family(widget):
+    yield widget
+    for child in getattr(widget, "children", ()):
+        yield from family(child)
+
+
+def buttons(explorer):
+    return {w.description: w for w in family(explorer.widget) if isinstance(w, widgets.Button)}
+
+
+def picture(explorer):
+    return bytes(explorer._live[1].picture.value)
+
+
+def touches_edge(png):
+    pixels = np.asarray(Image.open(io.BytesIO(png)).convert("L"))
+    return min(pixels[[0, -1]].min(), pixels[:, [0, -1]].min()) < 200
+
+
+def positions(control):
+    """Every choice of a list; the ends of a slider and three places between."""
+    if isinstance(control, widgets.Dropdown | widgets.SelectionSlider):
+        values = [value for _, value in control.options]
+    else:
+        values = range(control.min, control.max + 1)
+    if isinstance(control, widgets.Dropdown):
+        return values
+    return list(dict.fromkeys(values[round(k * (len(values) - 1) / 4)] for k in range(5)))
+
+
+def faults(explorer):
+    found, press = [], buttons(explorer)
+    controls = explorer._live[1].inputs
+
+    def look(action):
+        if FAILURE in explorer.readout:
+            found.append(f"{action}: {explorer.readout}")
+        elif touches_edge(picture(explorer)):
+            found.append(f"{action}: the picture is clipped")
+        return picture(explorer)
+
+    # The explorer shows a warning that is raised as it shows any other error.
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        press["Reset"].click()
+        start = look("at the start")
+        for name, control in controls.items():
+            seen = []
+            for value in positions(control):
+                control.value = value
+                seen.append(look(f"{name} = {value}"))
+            if len(set(seen)) < (len(seen) if isinstance(control, widgets.Dropdown) else 2):
+                found.append(f"{name} changes nothing")
+            press["Reset"].click()
+            if look("Reset") != start:
+                found.append(f"Reset does not undo {name}")
+        for label in press.keys() - {"Reset"}:
+            press[label].click()
+            if look(label) == start:
+                found.append(f"the button {label} changes nothing")
+            press["Reset"].click()
+        for corner, end in (("all low", 0), ("all high", -1)):
+            explorer.set(**{name: positions(control)[end] for name, control in controls.items()})
+            look(corner)
+    return found
+
+
+def sweep_notebook():
+    """Run in a lesson's kernel, after its last cell. Prints how many explorers it found."""
+    explorers = cells.on_screen()
+    # A lesson may show one explorer several times, at different settings.
+    distinct = {(e._draw.__code__, tuple(e._controls), _given(e)): e for e in explorers}
+    found = [f"{e._description} {fault}" for e in distinct.values() for fault in faults(e)]
+    assert not found, "\n".join(found)
+    print(len(explorers))
+
+
+def _given(explorer):
+    """The notebook's own functions that this explorer draws with."""
+    held = [cell.cell_contents for cell in explorer._draw.__closure__ or ()]
+    return tuple(f for f in held if getattr(f, "__module__", "") == "__main__")

@@ -1,0 +1,164 @@
+import errno
+import json
+import os
+import shlex
+import subprocess
+import sys
+import urllib.request
+from importlib.metadata import version
+
+import pytest
+
+import lab
+from mclib import cli
+from mclib.cli import copying, launch
+from project import NOTEBOOKS
+
+FIRST, SECOND = (path.name for path in NOTEBOOKS[:2])
+SHIPPED = {path.name: path.read_bytes() for path in NOTEBOOKS}
+ASCII_LOCALE = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def mclib(*arguments, **options):
+    command = [sys.executable, "-m", "mclib", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, errors="replace", **options)
+
+
+def copy(folder, *options):
+    cli.main(["copy", str(folder), *options])
+
+
+@pytest.fixture
+def launched(monkeypatch, tmp_path):
+    """Stops short of JupyterLab, and keeps the command that would have started it."""
+    command = []
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(launch, "_become", lambda words, environment: command.extend(words))
+    return command
+
+
+def test_help_and_version():
+    assert mclib("--version").stdout.strip() == f"mclib {version('mclib')}"
+    assert "copy" in mclib("--help").stdout
+    assert "JupyterLab options" in mclib("lab", "--help").stdout
+
+
+@pytest.mark.parametrize(
+    ("arguments", "folder", "options"),
+    [
+        ([], "my-lessons", []),
+        (["--port", "8890"], "my-lessons", ["--port", "8890"]),
+        (["--no-browser", "my work"], "my work", ["--no-browser"]),
+        (["work", "--port=8890"], "work", ["--port=8890"]),
+    ],
+)
+def test_lab_copies_and_passes_options_on(launched, tmp_path, arguments, folder, options):
+    cli.main(["lab", *arguments])
+    assert contents(tmp_path / folder) == SHIPPED
+    assert f"--ServerApp.root_dir={tmp_path / folder}" in launched
+    assert launched[len(launched) - len(options) :] == options
+
+
+@pytest.mark.parametrize("command", ["lab", "copy"])
+def test_a_students_work_is_kept_and_reported(launched, tmp_path, capsys, command):
+    (tmp_path / FIRST).write_text("my work")
+    cli.main([command, "."])
+    assert contents(tmp_path) == SHIPPED | {FIRST: b"my work"}
+    said = capsys.readouterr().out
+    assert FIRST in said
+    assert SECOND not in said
+    advice = said.splitlines()[-1].strip()
+    subprocess.run(shlex.split(advice) if os.name == "posix" else advice, check=True)
+    fresh = FIRST.replace(".ipynb", ".fresh.ipynb")
+    assert contents(tmp_path) == SHIPPED | {FIRST: b"my work", fresh: SHIPPED[FIRST]}
+
+
+def test_running_and_saving_is_no_difference_but_an_edit_is(tmp_path, capsys):
+    notebook = json.loads(SHIPPED[FIRST])
+    for cell in notebook["cells"]:
+        cell.update(outputs=[], source="".join(cell["source"]))
+    notebook["cells"].append({"cell_type": "code", "source": ""})
+    for source, reported in (("", False), ("x = 1", True)):
+        notebook["cells"][-1]["source"] = source
+        (tmp_path / FIRST).write_text(json.dumps(notebook))
+        copy(tmp_path)
+        assert (FIRST in capsys.readouterr().out) == reported
+
+
+def test_work_in_a_fresh_copy_is_kept_too(tmp_path):
+    mine = {FIRST: b"one", FIRST.replace(".ipynb", ".fresh.ipynb"): b"two"}
+    for name, work in mine.items():
+        (tmp_path / name).write_bytes(work)
+    for _ in range(2):
+        copy(tmp_path, "--fresh")
+    third = FIRST.replace(".ipynb", ".fresh2.ipynb")
+    assert contents(tmp_path) == SHIPPED | mine | {third: SHIPPED[FIRST]}
+
+
+@pytest.mark.parametrize("fault", [KeyboardInterrupt(), OSError(errno.ENOSPC, "disk full")])
+def test_an_interrupted_copy_leaves_no_half_file(tmp_path, monkeypatch, fault):
+    def fail_on_the_second(_):
+        if (tmp_path / FIRST).exists():
+            raise fault
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "fsync", fail_on_the_second)
+        with pytest.raises(SystemExit, match=r"interrupted|disk full"):
+            copy(tmp_path)
+    assert contents(tmp_path) == {FIRST: SHIPPED[FIRST]}
+    copy(tmp_path)
+    assert contents(tmp_path) == SHIPPED
+
+
+def test_a_killed_copy_takes_no_lessons_name_and_is_cleared_up(tmp_path):
+    code = "import os, mclib.cli; os.fsync = os._exit; mclib.cli.main(['copy', '.'])"
+    subprocess.run([sys.executable, "-c", code], cwd=tmp_path)
+    (leftover,) = tmp_path.iterdir()
+    assert leftover.match(copying.PARTIAL.format("*"))
+    os.utime(leftover, (0, 0))
+    copy(tmp_path)
+    assert contents(tmp_path) == SHIPPED
+
+
+def test_a_file_saved_during_the_copy_wins(tmp_path, monkeypatch):
+    monkeypatch.setattr(os, "fsync", lambda _: (tmp_path / FIRST).write_text("my work"))
+    assert copying.copy_missing(NOTEBOOKS[:1], tmp_path) == []
+    assert contents(tmp_path) == {FIRST: b"my work"}
+
+
+def test_a_drive_without_links(tmp_path, monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.EPERM, "no links here")
+
+    monkeypatch.setattr(os, "link", refuse)
+    copy(tmp_path)
+    assert contents(tmp_path) == SHIPPED
+
+
+@pytest.mark.parametrize("command", ["lab", "copy"])
+@pytest.mark.parametrize("name", ["file", "file/inside"])
+def test_an_unwritable_folder_gets_one_line(tmp_path, command, name):
+    (tmp_path / "file").write_text("mine")
+    run = mclib(command, tmp_path / name)
+    assert run.returncode == 1
+    assert run.stderr.startswith("mclib: cannot write to")
+    assert len(run.stderr.splitlines()) == 1
+    assert contents(tmp_path) == {"file": b"mine"}
+
+
+@pytest.mark.parametrize("locale", [{}, ASCII_LOCALE], ids=["default", "ascii"])
+def test_spaces_and_accents(tmp_path, monkeypatch, locale):
+    for name, value in locale.items():
+        monkeypatch.setenv(name, value)
+    folder = tmp_path / "mes leçons à moi"
+    folder.mkdir()
+    (folder / SECOND).write_text("my work")
+    assert SECOND in mclib("copy", folder).stdout
+    with lab.running_lab(tmp_path, str(folder)) as server:
+        assert server.folder.samefile(folder)
+        with urllib.request.urlopen(server.url(f"files/{FIRST}")) as reply:
+            assert reply.read() == SHIPPED[FIRST]

@@ -1,0 +1,39 @@
+"""Imports point one way."""
+
+import ast
+import subprocess
+import sys
+
+import pytest
+
+from project import ROOT
+
+PACKAGE = ROOT / "mclib"
+# What each part may import, besides itself and the standard library.
+ALLOWED = {
+    "cli": {"jupyterlab", "jupyter_server"},
+    "methods": {"numpy", "scipy", "tqdm"},
+    "explore": {"mclib.methods", "numpy", "scipy", "matplotlib", "cycler", "PIL", "ipywidgets",
+                "IPython"},
+}  # fmt: skip
+
+
+def imported(path):
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            for alias in node.names:
+                parts = [*filter(None, [getattr(node, "module", None)]), alias.name]
+                names = ".".join(parts).split(".")
+                yield ".".join(names[:2]) if names[0] == "mclib" else names[0]
+
+
+@pytest.mark.parametrize("path", sorted(PACKAGE.glob("[!_]*")), ids=lambda path: path.name)
+def test_a_part_imports_only_what_lies_below_it(path):
+    files = [path] if path.suffix == ".py" else path.rglob("*.py")
+    used = {name for file in files for name in imported(file)} - sys.stdlib_module_names
+    assert used - {f"mclib.{path.stem}"} <= ALLOWED.get(path.stem, set())
+
+
+def test_importing_mclib_loads_no_graphics():
+    code = "import sys, mclib; print(*{'matplotlib', 'ipywidgets', 'numpy'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == ["numpy"]
