@@ -10,5 +10,6 @@ dependencies:
   - matplotlib-base>=3.10
   - numpy>=2.1
   - pillow>=10.4
+  - psutil>=6.0
   - scipy>=1.14.1
   - tqdm>=4.66

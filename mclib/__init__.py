@@ -4,6 +4,7 @@ Every method draws only uniforms, through ``rng.random(size)``. So ``rng`` may b
 integer seed, a NumPy Generator or an `LCG`. The pictures are in `mclib.explore`.
 """
 
+from mclib.exercises import check, hint, solution
 from mclib.methods.box import two_sided_box
 from mclib.methods.chain import Chain, autocorrelation_time
 from mclib.methods.estimate import Estimate
@@ -20,7 +21,9 @@ __all__ = [
     "Chain",
     "Estimate",
     "autocorrelation_time",
+    "check",
     "exponential",
+    "hint",
     "hit_or_miss",
     "importance",
     "integrate",
@@ -30,6 +33,7 @@ __all__ = [
     "normal",
     "randu",
     "rejection",
+    "solution",
     "spectral_test",
     "two_sided_box",
     "volume",

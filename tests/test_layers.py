@@ -13,6 +13,7 @@ PACKAGE = ROOT / "mclib"
 ALLOWED = {
     "cli": {"jupyterlab", "jupyter_server"},
     "methods": {"numpy", "scipy", "tqdm"},
+    "exercises": {"mclib.methods", "numpy", "scipy", "matplotlib", "psutil"},
     "explore": {"mclib.methods", "numpy", "scipy", "matplotlib", "cycler", "PIL", "ipywidgets",
                 "IPython"},
 }  # fmt: skip

@@ -14,6 +14,7 @@ from mclib.explore.canvas import Canvas
 from mclib.explore.controls import Slider, round_counts
 from mclib.explore.explorer import Explorer
 from mclib.explore.style import REJECTED
+from mclib.methods.arguments import count
 from mclib.methods.functions import Function, Sampler, draw, evaluate
 from mclib.methods.transformation import exponential
 
@@ -43,8 +44,15 @@ def sampler_check(
     density: Function = lambda x: np.exp(-x),
     low: float = 0,
     high: float = 6,
+    *,
+    most: float = 1e7,
 ) -> Explorer:
-    """Check ``sampler(n, rng)`` against a normalised `density`, with a planted error to find."""
+    """Check ``sampler(n, rng)`` against a normalised `density`, with a planted error to find.
+
+    `most` is the largest number of draws on the slider. Lower it for a slow sampler.
+    """
+    sizes = round_counts(100, count("most", most, least=20_000))
+    many = "10⁷" if sizes[-1] == 10**7 else f"{sizes[-1]:,}"
 
     def show(fit: Axes, residuals: Axes, n: int, stretch: float, seed: int) -> str:
         rng, counts = np.random.default_rng(seed), np.zeros(BINS, dtype=int)
@@ -58,14 +66,14 @@ def sampler_check(
     return Explorer(
         show,
         {
-            "n": Slider("draws N", round_counts(100, 10**7), 10_000),
+            "n": Slider("draws N", sizes, 10_000),
             "stretch": Slider("planted error (%)", [0, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20]),
         },
         panels=2,
         presets={
             "1% wrong": {"stretch": 1},
-            "1% wrong, 10⁷ draws": {"stretch": 1, "n": 10**7},
-            "Right, 10⁷ draws": {"n": 10**7},
+            f"1% wrong, {many} draws": {"stretch": 1, "n": sizes[-1]},
+            f"Right, {many} draws": {"n": sizes[-1]},
         },
         description=DESCRIPTION,
     )

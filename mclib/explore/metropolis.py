@@ -1,5 +1,6 @@
 """Explorers for lesson 06."""
 
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -78,9 +79,16 @@ def metropolis_steps() -> Explorer:
 
 
 def metropolis_chain(
-    log_density: Function | None = None, low: float = -7, high: float = 7
+    log_density: Function | None = None,
+    low: float = -7,
+    high: float = 7,
+    *,
+    walk: Callable[..., Any] | None = None,
 ) -> Explorer:
-    """Trace, histogram and autocorrelation. Your own target must lie within `low` to `high`."""
+    """Trace, histogram and autocorrelation. Your own target must lie within `low` to `high`.
+
+    Your own ``walk(density, start, step, n, rng)`` can stand in for the library's.
+    """
     target, grid = log_density or _bell, plots.window(low, high, 1000)
     log_w = evaluate(target, grid, "log_density", logarithm=True)
     if log_w.max() == -np.inf:
@@ -93,8 +101,12 @@ def metropolis_chain(
         trace: Axes, pile: Axes, memory: Axes, delta: float, n: int, start: float, burn_in: int,
         seed: int,
     ) -> str:  # fmt: skip
-        chain = metropolis(target, start, n, step=delta, rng=seed)
-        x, kept = chain.samples[:shown], chain.samples[burn_in:]
+        if walk is None:
+            path = metropolis(target, start, n, step=delta, rng=seed).samples
+        else:
+            rng = np.random.default_rng(seed)
+            path = np.asarray(walk(lambda x: np.exp(target(x)), start, delta, n, rng), dtype=float)
+        x, kept, moved = path[:shown], path[burn_in:], np.diff(path, prepend=start) != 0
         middle, half = (low + high) / 2, (high - low) / 2
         limits = (
             middle - plots.room_for(middle - x.min(), half),
@@ -116,7 +128,7 @@ def metropolis_chain(
         memory.plot([0, lags], [0, 0], color=EXACT, linewidth=0.6)
         tau, square = summed(rho), mean_of(kept**2, summed(autocorrelation(kept**2)))
         return (
-            f"Accepted {chain.acceptance:.1%}. τ of x: {tau:.1f}. "
+            f"Accepted {moved.mean():.1%}. τ of x: {tau:.1f}. "
             f"Mean of x²: {square} (exact {grid**2 @ w / w.sum():.3f})."
             + (" Too short to trust." if len(kept) < TIMES_NEEDED * tau else "")
         )

@@ -1,6 +1,8 @@
 """Explorers for lesson 00."""
 
+from collections.abc import Callable
 from functools import reduce
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -39,11 +41,15 @@ def darts() -> Explorer:
     )
 
 
-def dice() -> Explorer:
-    """Frequencies of the total of some dice, against its probabilities."""
+def _roll(count: int, n: int, rng: np.random.Generator) -> Any:
+    return (1 + 6 * rng.random((n, count))).astype(int).sum(axis=1)
+
+
+def dice(roll: Callable[..., Any] = _roll) -> Explorer:
+    """The totals from ``roll(count, n, rng)``, against their probabilities."""
 
     def draw(each: Axes, cumulative: Axes, n: int, number: int, seed: int) -> str:
-        rolls = (1 + 6 * np.random.default_rng(seed).random((n, number))).astype(int).sum(axis=1)
+        rolls = np.asarray(roll(number, n, np.random.default_rng(seed)), dtype=int)
         totals = np.arange(number, 6 * number + 1)
         chance = reduce(np.convolve, [np.full(6, 1 / 6)] * number)
         share = np.bincount(rolls - number, minlength=len(totals)) / n

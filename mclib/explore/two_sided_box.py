@@ -1,5 +1,8 @@
 """Explorers for lesson 07."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from scipy.special import gammaln
@@ -60,8 +63,8 @@ def box() -> Explorer:
     )
 
 
-def box_sizes() -> Explorer:
-    """A small box beside a large one, on the same scales."""
+def box_sizes(run: Callable[..., Any] | None = None) -> Explorer:
+    """A small box beside a large one, from the library or ``run(particles, left, steps, rng)``."""
     length, settled = 50, 5  # in steps per particle
 
     def draw(trace: Axes, scaling: Axes, small: int, large: int, seed: int) -> str:
@@ -70,7 +73,8 @@ def box_sizes() -> Explorer:
             (small, PROPOSED, "s", "small box"),
             (large, SAMPLED, "o", "large box"),
         ):
-            counts = two_sided_box(particles, particles, length * particles, rng=seed)
+            given, rng = (particles, particles, length * particles), np.random.default_rng(seed)
+            counts = np.asarray(run(*given, rng)) if run else two_sided_box(*given, rng=rng)
             share = np.append(particles, counts) / particles
             shown = np.arange(0, len(share), max(particles // 20, 1))
             trace.plot(shown / particles, share[shown], color=color, lw=0.9 if marker == "s" else 2)

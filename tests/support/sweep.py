@@ -1,5 +1,6 @@
 """Move every control of an explorer through its own widgets, and list what goes wrong."""
 
+import inspect
 import io
 import warnings
 
@@ -82,7 +83,7 @@ def sweep_notebook():
     """Run in a lesson's kernel, after its last cell. Prints how many explorers it found."""
     explorers = cells.on_screen()
     # A lesson may show one explorer several times, at different settings.
-    distinct = {(e._draw.__code__, tuple(e._controls), _given(e)): e for e in explorers}
+    distinct = {(e._draw.__code__, len(e._widths), _given(e)): e for e in explorers}
     found = [f"{e._description} {fault}" for e in distinct.values() for fault in faults(e)]
     assert not found, "\n".join(found)
     print(len(explorers))
@@ -91,4 +92,8 @@ def sweep_notebook():
 def _given(explorer):
     """The notebook's own functions that this explorer draws with."""
     held = [cell.cell_contents for cell in explorer._draw.__closure__ or ()]
-    return tuple(f for f in held if getattr(f, "__module__", "") == "__main__")
+    return tuple(f for f in held if inspect.isfunction(f) and not _built_in(f))
+
+
+def _built_in(f):
+    return f.__module__.startswith("mclib.explore")

@@ -1,0 +1,1 @@
+"""The one checker: it runs a student's function safely, and judges what comes back."""

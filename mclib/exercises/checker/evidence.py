@@ -1,0 +1,68 @@
+"""P-values. Each is small with just the probability that it says, or less, for a correct answer."""
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy import special, stats
+
+from mclib.methods.arguments import Array
+
+TAIL = 0.001
+
+
+def either_way(p: float) -> float:
+    """For a statistic that is suspicious when it is too good as well as too bad."""
+    return 2 * min(p, 1 - p)
+
+
+def of_normal(z: float) -> float:
+    return float(2 * special.ndtr(-abs(z)))
+
+
+def of_mean(values: Any, exact: float, slack: float = 0) -> float:
+    """Student's test on independent values, forgiving a bias up to `slack`."""
+    miss = abs(np.mean(values) - exact) - slack - 1e-12 * abs(exact)
+    if miss <= 0:
+        return 1.0
+    return float(2 * special.stdtr(len(values) - 1, -miss / stats.sem(values)))
+
+
+def of_cdf(u: Array) -> float:
+    """The largest gap from a uniform CDF, by the Dvoretzky-Kiefer-Wolfowitz bound."""
+    gap = np.abs(np.sort(u) - (np.arange(len(u)) + 0.5) / len(u)).max() + 0.5 / len(u)
+    return min(1.0, 2 * math.exp(-2 * len(u) * gap**2))
+
+
+def of_cells(u: Array, side: int, dim: int = 1) -> float:
+    """Chi-square on points made of `dim` consecutive numbers, in equal cells."""
+    digits = np.minimum(side * u[: len(u) // dim * dim], side - 1).astype(int).reshape(-1, dim)
+    counts = np.bincount(digits @ side ** np.arange(dim), minlength=side**dim)
+    return float(stats.chisquare(counts).pvalue)
+
+
+def of_tails(u: Array) -> float:
+    counts = int((u < TAIL).sum()), int((u > 1 - TAIL).sum())
+    return min(1.0, 2 * min(float(stats.binomtest(k, len(u), TAIL).pvalue) for k in counts))
+
+
+def of_moments(u: Array) -> list[float]:
+    """Mean, variance, skewness and kurtosis, once u is mapped to a standard normal."""
+    z, n = special.ndtri(u.clip(1e-9, 1 - 1e-9)), len(u)
+    return [
+        either_way(of_normal(z.sum() / math.sqrt(n))),
+        either_way(float(special.chdtrc(n, z @ z))),
+        of_normal((z * (z * z - 3)).sum() / math.sqrt(6 * n)),
+        of_normal((z * z * (z * z - 6) + 3).sum() / math.sqrt(24 * n)),
+    ]
+
+
+def of_lags(values: Array) -> tuple[float, int]:
+    """The strongest correlation between bounded values at any distance, and that distance."""
+    n = len(values)
+    rho = np.fft.irfft(np.abs(np.fft.rfft(values - values.mean())) ** 2, n)
+    z = math.sqrt(n) * rho[1 : n // 2 + 1] / rho[0]
+    if n % 2 == 0:
+        z[-1] /= math.sqrt(2)  # half way round the circle, every pair is counted twice
+    worst = int(np.abs(z).argmax())
+    return min(1.0, len(z) * of_normal(z[worst])), worst + 1

@@ -1,0 +1,79 @@
+"""Exercises for lesson 04."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from mclib.exercises.checker.estimates import require_estimate, require_estimate_and_error
+from mclib.exercises.checker.exam import Exam, exercise, named
+
+
+def hit_or_miss(
+    f: Callable[..., Any], a: float, b: float, y_min: float, y_max: float, n: int,
+    rng: np.random.Generator,
+) -> float:  # fmt: skip
+    x = a + (b - a) * rng.random(n)
+    y = y_min + (y_max - y_min) * rng.random(n)
+    above_floor = (b - a) * (y_max - y_min) * np.mean(y < f(x))
+    return float(above_floor + y_min * (b - a))
+
+
+@exercise(
+    hit_or_miss,
+    hint="Sketch the region in which a dart counts as a hit. How does its area differ from the "
+    "integral, when the floor is below the axis?",
+)
+def _hit_or_miss(exam: Exam) -> None:
+    for f, a, b, y_min, y_max in (
+        (named("x²", lambda x: x * x), 1.0, 3.0, 0.0, 9.0),
+        (named("x³ − 1", lambda x: x * x * x - 1), -1.0, 2.0, -2.0, 7.5),
+        (named("−3 / (1 + x²)", lambda x: -3 / (1 + x * x)), -0.5, 1.0, -3.0, 0.5),
+    ):
+        heights, width = f(a + (b - a) * (np.arange(10_000) + 0.5) / 10_000), b - a
+        exact, box, baseline = width * heights.mean(), width * (y_max - y_min), y_min * width
+        mistakes = {
+            "the baseline is not added back: that is the area above the floor.": exact - baseline,
+            "the baseline is added with the wrong sign.": exact - 2 * baseline,
+            "the baseline is a height, and must be made an area.": exact - baseline + y_min,
+            "the area below the axis is counted as positive.": width * np.abs(heights).mean(),
+            "the area below the axis is left out.": width * heights.clip(0).mean(),
+            "that is the share of hits, not an area.": (exact - baseline) / box,
+            "the darts above the curve are counted.": box - exact + 2 * baseline,
+            "the width of the box is left out.": exact / width,
+        }
+        # Scoring +1 above the axis and -1 below it is right too, and scatters by up to the box.
+        require_estimate(
+            exam, f, a, b, y_min, y_max, n=700, exact=exact, largest_sigma=box, mistakes=mistakes
+        )
+
+
+def ball_volume(dim: int, radius: float, n: int, rng: np.random.Generator) -> tuple[float, float]:
+    points = radius * (2 * rng.random((n, dim)) - 1)
+    scores = (2 * radius) ** dim * (np.sum(points**2, axis=1) < radius**2)
+    return scores.mean(), scores.std() / np.sqrt(n)
+
+
+@exercise(
+    ball_volume,
+    hint="What is the side of the smallest cube that holds the ball? The error is scaled by the "
+    "cube's volume, just as the estimate is.",
+)
+def _ball_volume(exam: Exam) -> None:
+    for dim, radius, n in ((3, 2.0, 500), (2, 0.75, 300), (5, 1.5, 600)):
+        cube, share = (2 * radius) ** dim, (math.pi / 4) ** (dim / 2) / math.gamma(dim / 2 + 1)
+        exact, sigma = cube * share, math.sqrt(share * (1 - share))
+        mistakes = {
+            "that is the share of hits, not a volume.": share,
+            "the side of the cube is twice the radius.": exact / 2**dim,
+            "that is a ball of radius 1.": exact / radius**dim,
+            "a squared distance is compared with the radius.": exact / radius ** (dim / 2),
+        }
+        require_estimate_and_error(
+            exam, dim, radius, n=n, exact=exact, sigma=cube * sigma, mistakes=mistakes,
+            wrong_sigmas={
+                "that is the error of the share of hits, not of the volume.": sigma,
+                "√hits is the scatter only when hits are rare.": cube * math.sqrt(share),
+            },
+        )  # fmt: skip

@@ -1,0 +1,298 @@
+"""Answers to the exercises: right ones in another style than the solution's, and wrong ones."""
+
+import math
+from collections import defaultdict
+
+import numpy as np
+from scipy import special, stats
+
+import mclib
+from mclib.exercises import catalogue
+
+RIGHT, WRONG = defaultdict(list), defaultdict(list)
+
+
+def right(name, *answers):
+    RIGHT[name] += answers
+
+
+def wrong(name, diagnosis, answer):
+    WRONG[name].append((diagnosis, answer))
+
+
+def spoilt(name, old, new):
+    """The shipped solution with one slip in its source."""
+    source, names = mclib.solution(name), {"np": np}
+    assert old in source
+    exec(source.replace(old, new), names)
+    return names[name]
+
+
+def slip(name, diagnosis, old, new):
+    wrong(name, diagnosis, spoilt(name, old, new))
+
+
+def after(name, change):
+    """The shipped solution, with its result changed."""
+    return lambda *given: change(catalogue()[name].solution(*given))
+
+
+def mean_and_error(terms):
+    return np.mean(terms), stats.sem(terms)
+
+
+right("dice", lambda count, n, rng: [sum(rng.integers(1, 7, count).tolist()) for _ in range(n)])
+slip("dice", "from 0 to 5", ") + 1 ", ") ")
+slip("dice", "one die is rolled", "(n, count)))", "(n, 1)).repeat(count, 1))")
+wrong("dice", "from 1 to 5", lambda count, n, rng: rng.integers(1, 6, (n, count)).sum(axis=1))
+wrong("dice", "equally likely", lambda count, n, rng: rng.integers(count, 6 * count + 1, n))
+slip("dice", "right distribution", "np.floor(6 *", "np.round(5 *")
+
+right(
+    "darts", lambda n, rng: mclib.volume(lambda p: np.hypot(*p.T) < 1, [-1, -1], [1, 1], n, rng=rng)
+)
+slip("darts", "share of hits, π/4", "4 * (", "1 * (")
+slip("darts", "factor 4 too", "np.sqrt(n)", "np.sqrt(n) / 4")
+slip("darts", "scatter of one term", " / np.sqrt(n)", "")
+wrong("darts", "swapped", after("darts", lambda pair: pair[::-1]))
+wrong("darts", "Two numbers", after("darts", lambda pair: pair[0]))
+wrong("darts", "very same number", lambda n, rng: (math.pi, 1.642 / math.sqrt(n)))
+
+right("lcg", lambda a, c, m, seed, n: mclib.LCG(a, c, m, seed).states(n).astype(float))
+wrong("lcg", "seed is included", lambda *g: [g[3], *mclib.LCG(*g[:4]).states(g[4] - 1)])
+wrong("lcg", "seed is included", lambda *g: [g[3], *mclib.LCG(*g[:4]).states(g[4])])
+slip("lcg", "divided by m", "append(s)", "append(s / m)")
+slip("lcg", "increment c", " + c", "")
+slip("lcg", "overflow", "[], seed", "[], np.int64(seed)")
+slip("lcg", "overflow", "[], seed", "[], float(seed)")
+slip("lcg", "made from the seed", "a * s +", "a * seed +")
+
+right("period", lambda a, c, m, seed: len(set(mclib.LCG(a, c, m, seed).states(2 * m)[m:])))
+slip("period", "lead into the cycle", "step - first_seen[s]", "step")
+slip("period", "one too many", "step - first_seen[s]", "step + 1")
+
+right(
+    "exponential",
+    lambda rate, n, rng: [-math.log(rng.random()) / rate for _ in range(n)],
+    lambda rate, n, rng: rng.exponential(1 / rate, n).astype(np.float32),
+)
+slip("exponential", "used as the mean", "/ rate", "* rate")
+slip("exponential", "minus sign", "-np.log", "np.log")
+slip("exponential", "base 10", "np.log", "np.log10")
+slip("exponential", "wrong scale", "/ rate", "/ rate * 1.05")
+wrong("exponential", "Poisson", lambda rate, n, rng: rng.poisson(rate, n))
+wrong("exponential", "into the density", lambda rate, n, rng: rate * np.exp(-rate * rng.random(n)))
+wrong("exponential", "not independent", after("exponential", np.sort))
+wrong("exponential", "Every draw is the same", lambda rate, n, rng: [rng.exponential()] * n)
+slip("exponential", "generator of its own", "rng.random", "np.random.default_rng(0).random")
+slip("exponential", "too even", "rng.random(n)", "(rng.permutation(n) + rng.random(n)) / n")
+
+
+def polar(n, rng):
+    draws = []
+    while len(draws) < n:
+        x, y = rng.uniform(-1, 1), rng.uniform(-1, 1)
+        if 0 < (w := x * x + y * y) < 1:
+            draws += [v * math.sqrt(-2 * math.log(w) / w) for v in (x, y)]
+    return tuple(draws[:n])
+
+
+def doubled(sign, arrange):
+    def answer(n, rng):
+        half = rng.standard_normal((n + 1) // 2)
+        return arrange(np.append(half, sign * half), rng)[:n]
+
+    return answer
+
+
+def autoregressive(n, rng):
+    z = rng.standard_normal(n + 1)
+    return (z[1:] + 0.05 * z[:-1]) / math.hypot(1, 0.05)
+
+
+right("normal", polar, lambda n, rng: special.ndtri(rng.random(n)))
+slip("normal", "factor 2 is missing", "-2 *", "-")
+slip("normal", "n is odd", "[:n]", "")
+slip("normal", "not independent", "np.sin", "np.cos")
+slip("normal", "right distribution|not independent", "2 * np.pi", "np.pi")
+wrong("normal", "1.05 times", lambda n, rng: 1.05 * rng.standard_normal(n))
+wrong("normal", "shape that is wrong", lambda n, rng: rng.uniform(-(3**0.5), 3**0.5, n))
+wrong("normal", "shape that is wrong", lambda n, rng: rng.random((n, 12)).sum(axis=1) - 6)
+wrong("normal", "shape that is wrong", lambda n, rng: rng.standard_normal(n).clip(-3, 3))
+wrong("normal", "not independent", autoregressive)
+wrong("normal", "not independent", doubled(-1, lambda x, rng: x))
+wrong("normal", "too even", doubled(-1, lambda x, rng: rng.permutation(x)))
+wrong("normal", "more than once", doubled(1, lambda x, rng: rng.permutation(x)))
+wrong(
+    "normal",
+    "not independent",
+    lambda n, rng: special.ndtri(mclib.randu(2 * int(rng.integers(1e9)) + 1).random(n)),
+)
+
+right("cut_exponential", lambda rate, limit, n, rng: rng.exponential(1 / rate, n) % limit)
+slip("cut_exponential", "no cut in it", "area * ", "")
+wrong(
+    "cut_exponential",
+    "right distribution",
+    lambda r, limit, n, rng: rng.exponential(1 / r, n).clip(0, limit),
+)
+
+
+def in_batches(density, a, b, ceiling, n, rng):
+    return mclib.rejection(density, lambda x: ceiling, lambda k, r: r.uniform(a, b, k), n, rng=rng)
+
+
+right("rejection", in_batches)
+slip("rejection", "Keep throwing", "while len(draws) < n", "for _ in range(n)")
+slip("rejection", "envelope dips", "ceiling * rng", "rng")
+slip("rejection", "reversed", "< density", "> density")
+slip("rejection", "not shifted", "a + (b - a)", "(b - a)")
+slip("rejection", "right distribution", "ceiling * rng", "0.85 * ceiling * rng")
+
+right("gaussian_tail", lambda t, n, rng: -special.ndtri((1 - rng.random(n)) * special.ndtr(-t)))
+slip("gaussian_tail", "all kept", "np.exp(-(y**2) / 2)", "1")
+slip("gaussian_tail", "not added back", "threshold + y)", "y)")
+
+
+def signed_count(f, a, b, y_min, y_max, n, rng):
+    score = 0
+    for _ in range(n):
+        y, height = rng.uniform(y_min, y_max), f(rng.uniform(a, b))
+        score += (0 < y < height) - (height < y < 0)
+    return score / n * (b - a) * (y_max - y_min)
+
+
+right("hit_or_miss", signed_count, lambda *g: mclib.hit_or_miss(*g[:-1], rng=g[-1]))
+slip("hit_or_miss", "not added back", " + y_min * (b - a)", "")
+slip("hit_or_miss", "wrong sign", " + y_min * (b - a)", " - y_min * (b - a)")
+slip("hit_or_miss", "made an area", " + y_min * (b - a)", " + y_min")
+slip("hit_or_miss", "scatter too much", "rng.random(n)", "rng.random(10)")
+wrong("hit_or_miss", "more than chance", after("hit_or_miss", lambda value: 1.05 * value))
+
+right(
+    "ball_volume",
+    lambda d, r, n, rng: mean_and_error(
+        [(2 * r) ** d * (math.hypot(*rng.random(d)) < 1) for _ in range(n)]
+    ),
+)
+slip("ball_volume", "twice the radius", "(2 * radius)", "radius")
+slip("ball_volume", "compared with the radius", "radius**2", "radius")
+slip("ball_volume", "variance of the average", "scores.std() / np.sqrt(n)", "scores.var() / n")
+
+
+def running_sums(power, n, rng):
+    total = squares = 0
+    for _ in range(n):
+        term = rng.beta(power + 1, 1) ** (4 - power) / (power + 1)
+        total, squares = total + term, squares + term * term
+    return [total / n, math.sqrt((squares / n - (total / n) ** 2) / n)]
+
+
+right("importance", running_sums)
+slip("importance", "multiplied by g", "x**4 /", "x**4 *")
+slip("importance", "not normalised", "(power + 1) * x", "x")
+slip("importance", "variance of one term", "terms.std(ddof=1) / np.sqrt(n)", "terms.var()")
+slip(
+    "importance",
+    "only for uniform",
+    "terms.std(ddof=1)",
+    "(4 - power) / (9 - 2 * power) ** 0.5 / 5",
+)
+slip("importance", "error bar is not", "np.sqrt(n)", "np.sqrt(n) * 1.05")
+wrong("importance", "drawn from g", lambda power, n, rng: mean_and_error(rng.random(n) ** 4))
+
+
+def by_the_total(k, threshold, n, rng):
+    total = rng.gamma(k, threshold / k, n)
+    weight = stats.gamma.pdf(total, k) / stats.gamma.pdf(total, k, scale=threshold / k)
+    return mean_and_error(weight * (total > threshold))
+
+
+right("long_wait", by_the_total)
+slip("long_wait", "normalisation of g", "mean**k * ", "")
+slip("long_wait", "not weighted", "weight * (", "1.0 * (")
+
+
+def gaussian_steps(density, start, step, n, rng):
+    path, jumps, coins = np.full(n, start), step * rng.standard_normal(n), np.log(rng.random(n))
+    for i in range(1, n):
+        x, trial = path[i - 1], path[i - 1] + jumps[i]
+        path[i] = trial if coins[i] < math.log(density(trial)) - math.log(density(x)) else x
+    return path
+
+
+TEST = "rng.random() * density(x) < density(trial)"
+right(
+    "metropolis",
+    gaussian_steps,
+    spoilt("metropolis", TEST, "rng.random() * (density(x) + density(trial)) < density(trial)"),
+    spoilt("metropolis", "(2 * rng.random() - 1)", "(rng.random() - 0.5)"),
+)
+slip("metropolis", "must count the old point", "        path.append", "            path.append")
+wrong(
+    "metropolis",
+    "never repeats",
+    lambda w, x, step, n, rng: list(
+        dict.fromkeys(catalogue()["metropolis"].solution(w, x, step, 9 * n + 99, rng))
+    )[:n],
+)
+slip("metropolis", "never repeats", TEST, "True")
+slip("metropolis", "never moves", "x = trial", "pass")
+slip("metropolis", "never steps downhill", "rng.random() * density(x)", "density(x)")
+slip("metropolis", "upside down|never repeats", TEST, "rng.random() * density(trial) < density(x)")
+slip("metropolis", "one-sided", "(2 * rng.random() - 1)", "rng.random()")
+slip("metropolis", "square of the target", "rng.random() * d", "rng.random() ** 0.5 * d")
+slip("metropolis", "does not sample", "rng.random() * d", "rng.random() ** 1.1 * d")
+slip("metropolis", "does not sample", "trial = x +", "trial = start +")
+slip("metropolis", "does not sample", "density(x) <", "density(start) <")
+slip("metropolis", "does not sample", "(2 * rng.random() - 1)", "(2 * rng.random() - 0.95)")
+slip("metropolis", "does not sample", "rng.random() * d", "((trial - x) / step + 1) / 2 * d")
+slip("metropolis", "does not sample|never repeats", "= start, []", "= 0.0, []")
+slip("metropolis", "hardly explores", "x + step *", "x + 1.0 *")
+slip("metropolis", "start is included", "= start, []", "= start, [start]")
+
+right(
+    "chain_error",
+    lambda series: stats.sem(series.reshape(20, -1).mean(axis=1)),
+    lambda series: stats.sem(series) * mclib.autocorrelation_time(series) ** 0.5,
+)
+wrong("chain_error", "only for independent", stats.sem)
+slip("chain_error", "counts twice", "2 * rho", "rho")
+slip("chain_error", "square root of τ", "* tau /", "* tau**2 /")
+
+
+def flips(particles, left, steps, rng):
+    sides, counts = [k < left for k in range(particles)], np.zeros(steps)
+    for step, k in enumerate(rng.integers(particles, size=steps).tolist()):
+        sides[k] = not sides[k]
+        counts[step] = left = left + (1 if sides[k] else -1)
+    return counts
+
+
+CHANCE = "rng.random() < left / particles"
+right("two_sided_box", flips)
+slip(
+    "two_sided_box",
+    "swapped",
+    "-1 if rng.random() < left / particles else 1",
+    "1 if rng.random() < left / particles else -1",
+)
+slip("two_sided_box", "worked out afresh", CHANCE, "rng.random() < 0.5")
+slip("two_sided_box", "empty side", CHANCE, "rng.integers(particles) <= left")
+slip(
+    "two_sided_box", "off-by-one", CHANCE, "left == particles or rng.integers(particles + 1) < left"
+)
+slip("two_sided_box", "start is included", "counts = []", "counts = [left]")
+wrong(
+    "two_sided_box", "before the step", lambda p, left, s, rng: [left, *flips(p, left, s - 1, rng)]
+)
+wrong("two_sided_box", "one particle", lambda p, left, s, rng: rng.binomial(p, 0.5, s))
+
+
+def from_one_long_run(particles, n, rng):
+    counts = mclib.two_sided_box(particles, particles, (2 * n + 200) * 2**particles, rng=rng)
+    return np.diff(np.flatnonzero(counts == particles))[:n]
+
+
+right("return_time", from_one_long_run)
+slip("return_time", "not counted", "append(steps)", "append(steps - 1)")
