@@ -11,5 +11,5 @@ dependencies:
   - numpy>=2.1
   - pillow>=10.4
   - psutil>=6.0
-  - scipy>=1.14.1
+  - scipy>=1.15
   - tqdm>=4.66

@@ -1,12 +1,18 @@
 """The course's interactive pictures, and the `Explorer` with which to build another."""
 
 from mclib.explore.controls import Choice, Slider
+from mclib.explore.density import bandwidth, empirical_cdf
+from mclib.explore.diffusion import atom, ensemble, time_step
+from mclib.explore.distributions import arrivals, gallery, selection
 from mclib.explore.explorer import Explorer
 from mclib.explore.goodness import compare, sampler_check
 from mclib.explore.importance import power_sampling, shifted_gaussian
 from mclib.explore.integration import convergence, coverage, dimension, signed_area
+from mclib.explore.ising import lattice, transition
 from mclib.explore.metropolis import metropolis_chain, metropolis_steps, walkers
+from mclib.explore.neutrons import chain_reaction, shield
 from mclib.explore.random_numbers import cube, lcg_builder
+from mclib.explore.reduction import error_race, point_sets
 from mclib.explore.rejection import envelope, relativistic_gas
 from mclib.explore.start_here import darts, dice
 from mclib.explore.style import ACCEPTED, EXACT, PROPOSED, REJECTED, SAMPLED, use_style
@@ -22,9 +28,13 @@ __all__ = [
     "Choice",
     "Explorer",
     "Slider",
+    "arrivals",
+    "atom",
+    "bandwidth",
     "box",
     "box_muller",
     "box_sizes",
+    "chain_reaction",
     "compare",
     "convergence",
     "coverage",
@@ -32,17 +42,27 @@ __all__ = [
     "darts",
     "dice",
     "dimension",
+    "empirical_cdf",
+    "ensemble",
     "envelope",
+    "error_race",
+    "gallery",
     "inverse_cdf",
+    "lattice",
     "lcg_builder",
     "metropolis_chain",
     "metropolis_steps",
+    "point_sets",
     "power_sampling",
     "relativistic_gas",
     "sampler_check",
+    "selection",
+    "shield",
     "shifted_gaussian",
     "signed_area",
     "table_size",
+    "time_step",
+    "transition",
     "use_style",
     "walkers",
 ]

@@ -21,7 +21,7 @@ from mclib.explore.style import DPI, STYLE
 
 # In pixels. The margins are fixed, so that a longer tick label never shifts the picture.
 WIDTH, HEIGHT = 900, 340
-LEFT, RIGHT, BOTTOM, TOP = 76, 16, 48, 54
+LEFT, RIGHT, BOTTOM, TOP = 74, 21, 48, 54
 
 
 class Canvas:
@@ -47,6 +47,8 @@ class Canvas:
             scenery = [_scenery(panel) for panel in self.panels], list(legend)
             if scenery == self._scenery:
                 self._agg.restore_region(self._background)
+                for panel in self.panels:
+                    panel.apply_aspect()  # a full drawing would do this
             else:
                 self._scenery = None  # in case drawing fails half way
                 self._draw_background(data, legend)

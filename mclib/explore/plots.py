@@ -68,7 +68,7 @@ def shade(panel: Axes, x: Any, low: Any, high: Any, color: str = BAND, **style: 
     panel.add_artist(Polygon(outline, facecolor=color, linewidth=0, **style))
 
 
-def bars(panel: Axes, edges: Array, heights: Any, name: str = "sampled") -> None:
+def bars(panel: Axes, edges: Any, heights: Any, name: str = "sampled") -> None:
     """A histogram whose heights are already known."""
     shade(panel, edges.repeat(2)[1:-1], 0, np.repeat(heights, 2), SAMPLED, alpha=0.55, label=name)
 
@@ -103,6 +103,15 @@ def segments(panel: Axes, x: Any, y: Any, **style: Any) -> None:
     x, y = np.broadcast_arrays(x, y)
     gaps = np.full((len(x), 1), np.nan)
     panel.plot(np.hstack([x, gaps]).ravel(), np.hstack([y, gaps]).ravel(), **style)
+
+
+def error_bars(
+    panel: Axes, x: Any, y: Any, errors: Any, color: str, marker: str, name: str
+) -> None:
+    """Points with one standard error either side."""
+    ends = np.reshape(y, (-1, 1)) + np.outer(errors, [-1, 1])
+    segments(panel, np.reshape(x, (-1, 1)), ends, color=color, zorder=4)
+    panel.plot(x, y, marker, color=color, label=name, zorder=4)
 
 
 def running_mean(values: Any) -> tuple[Any, Array]:

@@ -59,6 +59,13 @@ def positive(name: str, value: Any) -> float:
     return float(value)
 
 
+def probability(name: str, value: Any) -> float:
+    """A number from 0 to 1."""
+    if not 0 <= number(name, value) <= 1:
+        raise ValueError(f"{name} is a probability, and must be from 0 to 1, not {value}")
+    return float(value)
+
+
 def integer(name: str, value: Any) -> int:
     """A whole number of any size; 1e6 will do."""
     if not isinstance(value, numbers.Integral) and not number(name, value).is_integer():

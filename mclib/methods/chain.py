@@ -32,6 +32,14 @@ class Chain:
     def __repr__(self) -> str:
         return f"Chain(samples shaped {self.samples.shape}, acceptance {self.acceptance:.3f})"
 
+    @property
+    def staleness(self) -> int:
+        """The most steps in a row for which any walker stayed where it was."""
+        paths = self.samples.reshape(len(self.samples), self.walkers or 1, -1)
+        moved = (paths[1:] != paths[:-1]).any(axis=2).T
+        moves = np.flatnonzero(np.pad(moved, ((0, 0), (1, 1)), constant_values=True))
+        return int(np.diff(moves).max()) - 1
+
     def estimate(self, f: Function = lambda x: x, *, burn_in: float = 0) -> Estimate:
         """The mean of `f` after the first `burn_in` steps, with error sigma * sqrt(tau / n)."""
         kept = self.samples[count("burn_in", burn_in) :]

@@ -2,6 +2,7 @@
 
 import numbers
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -34,6 +35,49 @@ def evaluate(f: Function, points: Array, name: str, *, logarithm: bool = False) 
         first = usable.argmin()
         raise unusable_value(name, reals[first], points[first])
     return reals
+
+
+class VectorField:
+    """Calls `f` for a vector at each point, on all the points at once if it allows that."""
+
+    def __init__(self, f: Function, name: str) -> None:
+        self._f, self._name = f, name
+        self._takes_arrays, self._doubts = True, 3
+
+    def __call__(self, points: Array) -> Array:
+        if points.ndim == 1 or not callable(self._f):
+            return evaluate(self._f, points, self._name)
+        with np.errstate(all="ignore"):
+            vectors = self._all_at_once(points) if self._takes_arrays else None
+            if vectors is None:
+                self._takes_arrays = False
+                vectors = np.array([self._f(point) for point in points.copy()], dtype=float)
+        if vectors.size != points.size:
+            raise ValueError(
+                f"{self._name} must give {points.shape[1]} numbers for each point, one for each "
+                f"coordinate, but gave {vectors.size // len(points)}"
+            )
+        vectors = vectors.reshape(points.shape)
+        if not np.isfinite(vectors).all():
+            row, column = np.argwhere(~np.isfinite(vectors))[0]
+            raise unusable_value(self._name, vectors[row, column], points[row])
+        return vectors
+
+    def _all_at_once(self, points: Array) -> Array | None:
+        try:
+            vectors = np.array(self._f(points.copy()), dtype=float)
+        except Exception:
+            return None
+        if vectors.shape != points.shape:
+            return None
+        # p / norm(p) is meant for one point, yet gives the right shape for many. So compare.
+        if self._doubts:
+            self._doubts -= 1
+            with suppress(Exception):  # if it cannot take one point, it is meant for many
+                alone = np.asarray(self._f(points[-1].copy()), dtype=float)
+                if alone.shape == points.shape[1:] and not np.allclose(alone, vectors[-1]):
+                    return None
+        return vectors
 
 
 def not_a_number(name: str, value: object) -> TypeError:

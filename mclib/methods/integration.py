@@ -62,7 +62,7 @@ def volume(
     or every point does, the error is that of one hit, not 0: three such errors are then the
     95% confidence limit.
     """
-    lower, upper = _corners(low, high)
+    lower, upper = corners(low, high)
     dim, source = len(lower), generator(rng)
 
     def hits(k: int) -> Array:
@@ -107,13 +107,16 @@ def share_of_box(share: Estimate, box: float, baseline: float = 0.0) -> Estimate
     return Estimate(baseline + box * share.value, error, error * math.sqrt(share.n), share.n)
 
 
-def _corners(low: ArrayLike, high: ArrayLike) -> tuple[Array, Array]:
+def corners(
+    low: ArrayLike, high: ArrayLike, first: str = "low", second: str = "high"
+) -> tuple[Array, Array]:
+    """The corners of a box, which error messages call `first` and `second`."""
     lower, upper = (np.atleast_1d(np.asarray(corner, dtype=float)) for corner in (low, high))
     if lower.ndim != 1 or lower.shape != upper.shape or lower.size == 0:
         raise ValueError(
-            "low and high must each list one number for every dimension, such as [0, 0] and "
-            f"[1, 1], but their shapes are {lower.shape} and {upper.shape}"
+            f"{first} and {second} must each list one number for every dimension, such as "
+            f"[0, 0] and [1, 1], but their shapes are {lower.shape} and {upper.shape}"
         )
     if not (np.isfinite(lower) & np.isfinite(upper) & (lower < upper)).all():
-        raise ValueError(f"low must be finite and below high on every axis, not {lower}, {upper}")
+        raise ValueError(f"{first} must be finite and below {second}, not {lower} and {upper}")
     return lower, upper

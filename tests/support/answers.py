@@ -296,3 +296,164 @@ def from_one_long_run(particles, n, rng):
 
 right("return_time", from_one_long_run)
 slip("return_time", "not counted", "append(steps)", "append(steps - 1)")
+
+
+def tosses(p, n, rng):
+    counts = [1] * n
+    for i in range(n):
+        while rng.random() >= p:
+            counts[i] += 1
+    return counts
+
+
+right("geometric", tosses, lambda p, n, rng: np.ceil(np.log(rng.random(n)) / np.log1p(-p)))
+slip("geometric", "only the failures", "failures + 1", "failures")
+slip("geometric", "one trial too many", "np.floor", "np.ceil")
+slip("geometric", "swapped", "np.log(1 - p)", "np.log(p)")
+wrong("geometric", "whole numbers", lambda p, n, rng: rng.exponential(1 / p, n))
+
+
+def by_products(mean, n, rng):
+    counts, product = np.zeros(n), rng.random(n)
+    while (product > math.exp(-mean)).any():
+        counts += product > math.exp(-mean)
+        product *= rng.random(n)
+    return counts
+
+
+right("poisson", lambda mean, n, rng: stats.poisson.ppf(rng.random(n), mean))
+wrong("poisson", "underflowed", by_products)
+slip("poisson", "too late", "return counts", "return counts + 1")
+wrong(
+    "poisson",
+    "right distribution",
+    lambda mean, n, rng: rng.binomial(20 * math.ceil(mean), mean / 20 / math.ceil(mean), n),
+)
+
+right("selection", lambda k, items, rng: rng.permutation(items)[:k])
+slip("selection", "still needed", "(k - len(chosen)) / (items - item)", "k / items")
+wrong("selection", "with replacement", lambda k, items, rng: rng.integers(items, size=k))
+wrong("selection", "likelier", lambda k, items, rng: (rng.integers(items) + np.arange(k)) % items)
+slip("selection", "numbered 0", "append(item)", "append(item + 1)")
+
+right(
+    "kde",
+    lambda samples, x, h: [
+        sum(0.75 * max(1 - ((at - s) / h) ** 2, 0) for s in samples) / len(samples) / h for at in x
+    ],
+)
+slip("kde", "must be lower", ", 0) / bandwidth", ", 0)")
+slip("kde", "goes negative", "np.maximum(1 - u**2, 0)", "(1 - u**2)")
+slip("kde", "not averaged", ".mean(", ".sum(")
+
+right(
+    "ks_distance",
+    lambda samples, cdf: max(
+        max(np.mean(samples <= x) - cdf(x), cdf(x) - np.mean(samples < x)) for x in samples
+    ),
+)
+slip("ks_distance", "top of each step", "claimed - before_each_step", "claimed - after_each_step")
+slip("ks_distance", "not sorted", "np.sort(samples)", "samples")
+
+right(
+    "diffuse",
+    lambda gradient, positions, dt, rng: [
+        rng.normal(x + dt * gradient(x) / 2, dt**0.5) for x in positions
+    ],
+)
+slip("diffuse", "half of the gradient", " / 2", "")
+slip("diffuse", "wrong sign", "+ dt * drift", "- dt * drift")
+slip("diffuse", "not by its root", "np.sqrt(dt)", "dt")
+slip("diffuse", "Every draw is the same|drift is not right", "(len(positions))", "()")
+
+
+def in_logarithms(density, gradient, start, dt, n, rng):
+    x, path = start, np.empty(n)
+    for i, (z, u) in enumerate(zip(rng.normal(size=n), rng.random(n), strict=True)):
+        y = x + dt / 2 * gradient(x) + math.sqrt(dt) * z
+        back = (x - y - dt / 2 * gradient(y)) ** 2 / dt
+        path[i] = x = y if math.log(u * density(x) / density(y)) < (z * z - back) / 2 else x
+    return path
+
+
+CORRECTED = "density(x) * green(trial, x) < density(trial) * green(x, trial)"
+right("drift_diffusion", in_logarithms)
+slip("drift_diffusion", "plain ratio", CORRECTED, "density(x) < density(trial)")
+slip("drift_diffusion", "time-step error remains", CORRECTED, "0 < 1")
+slip(
+    "drift_diffusion",
+    "does not sample",
+    CORRECTED,
+    "density(x) * green(x, trial) < density(trial) * green(trial, x)",
+)
+slip("drift_diffusion", "does not sample", "gradient(source)", "gradient(x)")
+
+right(
+    "escape", lambda thickness, n, rng: np.mean(np.exp(-thickness * rng.random(n) / rng.random(n)))
+)
+slip("escape", "one face", "(z < 0) | ", "")
+slip("escape", "cosine that is uniform", "2 * rng.random(n) - 1", "np.cos(np.pi * rng.random(n))")
+
+right("transmission", lambda t, s, n, rng: mclib.slab(t, s, n, rng=rng).transmitted.value)
+slip("transmission", "swapped", ">= scattering", "< scattering")
+slip("transmission", "never change direction", "mu = 2 * rng.random() - 1", "pass")
+slip(
+    "transmission",
+    "more than chance",
+    "mu = 2 * rng.random() - 1",
+    "mu = np.cos(np.pi * rng.random())",
+)
+
+right("antithetic", lambda f, n, rng: mclib.antithetic(f, 0, 1, n, rng=rng))
+slip(
+    "antithetic",
+    "not independent",
+    "pair_means.std(ddof=1) / np.sqrt(len(u))",
+    "np.std([f(u), f(1 - u)]) / np.sqrt(n)",
+)
+slip("antithetic", "n / 2 pairs", "np.sqrt(len(u))", "np.sqrt(n)")
+
+
+def stratum_by_stratum(f, strata, n, rng):
+    value = variance = 0
+    for k in range(strata):
+        terms = f(rng.uniform(k, k + 1, n // strata) / strata) / strata
+        value, variance = value + terms.mean(), variance + terms.var(ddof=1) / len(terms)
+    return value, math.sqrt(variance)
+
+
+right("stratified", stratum_by_stratum)
+slip("stratified", "needs ddof=1", ", ddof=1", "")
+slip(
+    "stratified", "plain sampling", "np.sqrt(variances.sum()) / strata", "terms.std() / np.sqrt(n)"
+)
+
+right(
+    "ising_energy",
+    lambda s: -sum(s[i, j] * (s[i - 1, j] + s[i, j - 1]) for i, j in np.ndindex(s.shape)),
+)
+slip("ising_energy", "sign is wrong", "-np.sum", "np.sum")
+slip("ising_energy", "counted twice", "-np.sum", "-2 * np.sum")
+
+
+def all_at_once(spins, temperature, rng):
+    around = sum(np.roll(spins, shift, axis) for shift in (1, -1) for axis in (0, 1))
+    return np.where(
+        rng.random(spins.shape) < np.exp(-2 * spins * around / temperature), -spins, spins
+    )
+
+
+def checkerboard(spins, temperature, rng):
+    for colour in (0, 1):
+        around = sum(np.roll(spins, shift, axis) for shift in (1, -1) for axis in (0, 1))
+        up = rng.random(spins.shape) < special.expit(2 * around / temperature)
+        spins = np.where(np.indices(spins.shape).sum(axis=0) % 2 == colour, 2 * up - 1, spins)
+    return spins
+
+
+right("ising_sweep", checkerboard)
+wrong("ising_sweep", "same moment", all_at_once)
+slip("ising_sweep", "too small", "-2 * spins", "-spins")
+slip("ising_sweep", "never accepted", "rng.random() < np.exp", "1 <= np.exp")
+slip("ising_sweep", "equilibrium", "/ temperature", "/ (1.1 * temperature)")
+slip("ising_sweep", "hardly changes|one spin", "range(size * size)", "range(1)")

@@ -69,6 +69,7 @@ class Exam:
         self.their_rng, self.rng = np.random.default_rng(seed).spawn(2)
         self.p_values: list[float] = []
         self.remarks: list[str] = []
+        self.note = ""  # what the figures in a failure are about, if not the result itself
         self.calls, self.call_began = 0, time.monotonic()
         self._given: tuple[Any, ...] = ()
 

@@ -50,6 +50,7 @@ def judge(exercise: Exercise, answer: Any, seed: int = SEED) -> Verdict:
         return Verdict(True, "\n".join([f"{exercise.name}: passed.", *_notes(exam)]))
     wrong = error if isinstance(error, Wrong) else _explained(error)
     lines = [f"{exercise.name}: not yet. {wrong.headline}", f"Called with {exam.last_call}."]
+    lines += [exam.note] if exam.note else []
     return Verdict(False, "\n".join([*lines, *wrong.details, *_notes(exam)]), wrong.picture)
 
 

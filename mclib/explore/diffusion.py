@@ -1,0 +1,186 @@
+"""Explorers for lesson 10."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from mclib.explore import plots
+from mclib.explore.controls import Choice, Slider, round_counts
+from mclib.explore.explorer import Explorer
+from mclib.explore.style import ACCEPTED, REJECTED, SAMPLED
+from mclib.methods.arguments import Array
+from mclib.methods.diffusion import drift_diffusion
+from mclib.methods.estimate import Estimate, mean_of
+from mclib.methods.transformation import normal
+
+
+def _log_psi(r: Any) -> Any:
+    return -r * r / 2 + np.log(np.log(2 + r * r)) / 2
+
+
+def _gradient(r: Any) -> Any:
+    return -r + r / ((2 + r * r) * np.log(2 + r * r))
+
+
+GRID = plots.window(-7, 7)
+DENSITY = np.exp(_log_psi(GRID)) / np.trapezoid(np.exp(_log_psi(GRID)), GRID)
+VARIANCE = float(np.trapezoid(GRID**2 * DENSITY, GRID))
+
+
+def _over_walkers(values: Array) -> Estimate:
+    """Each walker's own average is one independent value, however correlated its steps."""
+    return mean_of(values.mean(axis=0))
+
+
+def ensemble() -> Explorer:
+    """A crowd of configurations settling onto ψ."""
+    most, crowd, settled = 200, 2000, 100
+
+    @lru_cache(maxsize=1)  # so that playing costs only the drawing
+    def run(t: float, adjust: bool, seed: int) -> tuple[Array, Array, float]:
+        chain = drift_diffusion(
+            _log_psi, _gradient, 4.0, most, dt=t, walkers=crowd, adjust=adjust, rng=seed
+        )
+        r = np.vstack([np.full(crowd, 4.0), chain.samples])
+        return r, (r**2).mean(axis=1), chain.acceptance
+
+    def draw(pile: Axes, trace: Axes, steps: int, t: float, adjust: bool, seed: int) -> str:
+        r, squares, acceptance = run(t, adjust, seed)
+        tallest = plots.histogram(pile, r[steps], np.linspace(-6, 6, 50), f"{crowd:,} walkers")
+        plots.exact(pile, GRID, DENSITY)
+        plots.label(pile, "R", "density", (-6, 6), (0, plots.room_for(min(tallest, 1), 0.5)))
+        trace.plot(squares[: steps + 1], ".-", color=SAMPLED, markevery=[-1], ms=12, lw=1.2)
+        plots.exact(trace, [0, most], VARIANCE, linewidth=1)
+        plots.label(trace, "iteration", "mean of R²", (-3, most + 3), (0.9, 18), log="y")
+        trace.set_yticks([1, 2, 4, 8, 16], ["1", "2", "4", "8", "16"])
+        trace.minorticks_off()
+        if steps <= settled:
+            return f"Mean of R² now: {mean_of(r[steps] ** 2)} (exact {VARIANCE:.4f})."
+        since = _over_walkers(r[settled + 1 : steps + 1] ** 2)
+        tested = f" Accepted {acceptance:.1%}." if adjust else ""
+        return f"Mean of R² since iteration {settled}: {since} (exact {VARIANCE:.4f}).{tested}"
+
+    return Explorer(
+        draw,
+        {
+            "steps": Slider("iteration", [*range(40), *range(40, most + 1, 5)], most, play=True),
+            "t": Slider("time step t", [0.05, 0.1, 0.2, 0.3, 0.5, 1, 1.5, 2], 0.2),
+            "adjust": Choice("Metropolis test", [False, True]),
+        },
+        panels=2,
+        presets={
+            "The start": {"steps": 0},
+            "Long step": {"t": 1.5},
+            "Long step, corrected": {"t": 1.5, "adjust": True},
+        },
+        description="A histogram of the walkers against ψ, and their mean square as they settle.",
+    )
+
+
+def time_step() -> Explorer:
+    """The measured variance against the time step, and the line back to t = 0."""
+    steps, times = 100, np.array([0.1, 0.2, 0.3])
+
+    def measure(t: float, crowd: int, adjust: bool, rng: np.random.Generator) -> Estimate:
+        # Starting from the target itself leaves only the bias to settle in.
+        start = np.interp(rng.random(crowd), DENSITY.cumsum() / DENSITY.sum(), GRID + 7 / len(GRID))
+        burn_in = round(4 / t)
+        chain = drift_diffusion(
+            _log_psi, _gradient, start, burn_in + steps, dt=t, walkers=crowd, adjust=adjust, rng=rng
+        )
+        return _over_walkers(chain.samples[burn_in:] ** 2)
+
+    def draw(panel: Axes, crowd: int, adjust: bool, seed: int) -> str:
+        rng = np.random.default_rng(seed)
+        runs = [measure(t, crowd, adjust, rng) for t in times]
+        values, errors = np.array([(run.value, run.error) for run in runs]).T
+        line, covariance = np.polyfit(times, values, 1, w=1 / errors, cov="unscaled")
+        t = np.linspace(0, 0.33, 40)
+        rows = np.column_stack([t, np.ones_like(t)])
+        fitted, spread = rows @ line, np.sqrt(np.sum(rows @ covariance * rows, axis=1))
+        plots.shade(panel, t, fitted - spread, fitted + spread, label="± 1 standard error")
+        panel.plot(t, fitted, "--", color=SAMPLED, label="fitted line")
+        plots.error_bars(panel, times, values, errors, SAMPLED, "o", "measured")
+        plots.error_bars(panel, [0], fitted[:1], spread[:1], REJECTED, "s", "extrapolated")
+        plots.exact(panel, [-0.02, 0.33], VARIANCE, linewidth=1)
+        reach = plots.room_for(max(abs(fitted[0] - VARIANCE) + spread[0], 0.1), 0.2)
+        plots.label(
+            panel, "time step, t", "variance of R", (-0.02, 0.33), (1.2 - reach, 1.2 + reach)
+        )
+        at_zero, slope = (Estimate(line[i], np.sqrt(covariance[i, i]), 0, 0) for i in (1, 0))
+        return f"Slope {slope}. At t = 0 the line gives {at_zero} (exact {VARIANCE:.4f})."
+
+    return Explorer(
+        draw,
+        {
+            "crowd": Slider("configurations", round_counts(100, 10_000), 200),
+            "adjust": Choice("Metropolis test", [False, True]),
+        },
+        presets={"Enough": {"crowd": 10_000}, "Corrected": {"crowd": 10_000, "adjust": True}},
+        description="The variance at three time steps, with a straight line back to zero.",
+    )
+
+
+def atom() -> Explorer:
+    """The energy of hydrogen or helium against the α of the trial function."""
+    alphas = np.arange(12, 47) / 20
+    # The number of electrons, which is also the charge, and the term in α of the exact energy.
+    atoms = {"hydrogen": (1, 1.0), "helium": (2, 27 / 8)}
+
+    @lru_cache(maxsize=2)
+    def sample(electrons: int, seed: int) -> Array:
+        """Positions for α = 1. For any other α, the same positions shrink by the factor α."""
+        crowd, rng = 400, np.random.default_rng(seed)
+
+        def each(x: Array) -> Array:
+            return x.reshape(len(x), electrons, 3)
+
+        def radii(x: Array) -> Any:
+            return np.linalg.norm(each(x), axis=2, keepdims=True)
+
+        chain = drift_diffusion(
+            lambda x: -2 * radii(x).sum(axis=(1, 2)),
+            lambda x: (-2 * each(x) / radii(x)).reshape(x.shape),
+            normal(crowd * 3 * electrons, rng=rng).reshape(crowd, -1),
+            160, dt=0.4, walkers=crowd, rng=rng,
+        )  # fmt: skip
+        return chain.samples[40::3].reshape(-1, crowd, electrons, 3)
+
+    def draw(pile: Axes, curve: Axes, alpha: float, name: str, seed: int) -> str:
+        (charge, linear), r = atoms[name], sample(atoms[name][0], seed) / alpha
+        local = np.sum((alpha - charge) / np.linalg.norm(r, axis=3) - alpha**2 / 2, axis=2)
+        if charge == 2:
+            local += 1 / np.linalg.norm(r[:, :, 0] - r[:, :, 1], axis=2)
+        energy, exact = _over_walkers(local), charge * alphas**2 / 2 - linear * alphas
+        low, high = (-2.5, 1.5) if charge == 1 else (-7, 1)
+        edges = np.linspace(low, high, 80)
+        tallest = plots.histogram(pile, local.ravel(), edges, "local energies")
+        plots.label(
+            pile,
+            "local energy (hartree)",
+            "density",
+            (low, high),
+            (0, plots.room_for(tallest, 1.5)),
+        )
+        plots.exact(curve, alphas, exact, "formula")
+        plots.error_bars(curve, [alpha], [energy.value], [energy.error], SAMPLED, "o", "their mean")
+        ground = -0.5 if charge == 1 else -2.9037
+        curve.plot(alphas[[0, -1]], [ground] * 2, "--", color=ACCEPTED, label="true ground state")
+        plots.label(curve, "α", "energy (hartree)", (0.55, 2.35), (ground - 0.1, exact.max() + 0.1))
+        formula = charge * alpha**2 / 2 - linear * alpha
+        scatter = f"The local energies scatter by {local.std():.2f}."
+        return f"Energy {energy} (formula {formula:.4f}). {scatter}"
+
+    return Explorer(
+        draw,
+        {"alpha": Slider("α", alphas.tolist(), 0.8), "name": Choice("atom", atoms)},
+        panels=2,
+        presets={
+            "Exact hydrogen": {"alpha": 1},
+            "Unscreened helium": {"name": "helium", "alpha": 2},
+            "Best helium": {"name": "helium", "alpha": 1.7},
+        },
+        description="A histogram of local energies, and their mean on the curve against α.",
+    )

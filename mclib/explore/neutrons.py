@@ -1,0 +1,138 @@
+"""Explorers for lesson 11."""
+
+from itertools import islice
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from mclib.explore import plots
+from mclib.explore.controls import Choice, Slider, round_counts
+from mclib.explore.explorer import Explorer
+from mclib.explore.style import ACCEPTED, EXACT, PROPOSED, REJECTED, SAMPLED
+from mclib.methods.arguments import Array
+from mclib.methods.estimate import mean_of
+from mclib.methods.neutrons import fission_sites, slab
+
+NU = 2.5
+
+
+def shield() -> Explorer:
+    """Tracks through a slab, and what becomes of the whole beam."""
+    beam = 20_000
+    looks = {
+        "reflected": (PROPOSED, "<"),
+        "absorbed": (REJECTED, "x"),
+        "transmitted": (ACCEPTED, ">"),
+    }
+
+    def draw(
+        room: Axes, tally: Axes, thickness: float, scattering: float, tracks: int, seed: int
+    ) -> str:
+        plots.shade(room, [0, thickness], -5, 5, label="slab")
+        paths = [_track(thickness, scattering, [seed, k]) for k in range(tracks)]
+        fates = [int(path[-1, 0] >= 0) + int(path[-1, 0] >= thickness) for path in paths]
+        result = slab(thickness, scattering, beam, rng=seed)
+        for fate, (name, (color, marker)) in enumerate(looks.items()):
+            own = [path for path, its in zip(paths, fates, strict=True) if its == fate]
+            joined = np.vstack([np.empty((0, 2)), *(np.vstack([p, [np.nan] * 2]) for p in own)])
+            ends = (np.flatnonzero(np.isnan(joined[:, 0])) - 1).tolist()
+            room.plot(*joined.T, color=color, marker=marker, markevery=ends, lw=1, label=name)
+            plots.shade(tally, [fate - 0.35, fate + 0.35], 0, getattr(result, name).value, color)
+        room.plot([-1.5, 0], [0, 0], color=EXACT, linewidth=2.5, label="beam")
+        plots.label(room, "depth z (mean free paths)", "sideways", (-1.5, 9.5), (-4, 4))
+        plots.exact(tally, [1.55, 2.45], np.exp(-thickness), "never collided", linestyle=":")
+        plots.label(tally, "", "share of the beam", (-0.5, 2.5), (0, 1), title=f"{beam:,} neutrons")
+        tally.set_xticks(range(3), ["back", "absorbed", "through"])
+        return (
+            f"Reflected {result.reflected:.4f}, absorbed {result.absorbed:.4f}, transmitted "
+            f"{result.transmitted:.4f}. exp(−thickness) = {np.exp(-thickness):.4f}."
+        )
+
+    return Explorer(
+        draw,
+        {
+            "tracks": Slider("tracks shown", [*range(1, 20), *range(20, 101, 10)], 30, play=True),
+            "thickness": Slider("thickness", [0.25, 0.5, 1, 1.5, 2, 3, 4, 5, 6, 8], 2),
+            "scattering": Slider("scattering", [0, 0.2, 0.4, 0.6, 0.8, 0.9, 0.95, 0.99, 1], 0.9),
+        },
+        panels=(2, 1),
+        presets={
+            "Pure absorber": {"scattering": 0},
+            "Thick": {"thickness": 8},
+            "Thick, no absorption": {"thickness": 8, "scattering": 1},
+        },
+        description="Neutron tracks in a slab, and the shares reflected, absorbed and transmitted.",
+    )
+
+
+def _track(thickness: float, scattering: float, seed: list[int]) -> Array:
+    """One history as rows of depth and sideways position. `slab` keeps no such record."""
+    rng, path, heading = np.random.default_rng(seed), [np.zeros(2)], np.array([1.0, 0.0])
+    while True:
+        flight, coin, tilt, turn = rng.random(4)
+        end = path[-1] - heading * np.log1p(-flight)
+        if not 0 <= end[0] < thickness:  # show the escape for one mean free path
+            face = np.clip(end[0], 0, thickness)
+            beyond = (face - path[-1][0]) / heading[0] + 1
+            return np.array([*path, path[-1] + beyond * heading])
+        path.append(end)
+        if coin >= scattering:
+            return np.array(path)
+        mu = 2 * tilt - 1
+        heading = np.array([mu, np.sqrt(1 - mu**2) * np.cos(2 * np.pi * turn)])
+
+
+def chain_reaction() -> Explorer:
+    """The population of a multiplying slab, generation by generation."""
+    most, settled = 40, 5
+    # The chances of scattering and of fission in a collision.
+    materials = {"c = 1.3": (0.3, 0.4), "c = 1.5": (0.25, 0.5), "c = 0.95": (0.2, 0.3)}
+
+    def draw(
+        growth: Axes, profile: Axes, generations: int, half: float, material: str, n: int, seed: int
+    ) -> str:
+        banks = list(
+            islice(fission_sites(2 * half, *materials[material], n, rng=seed), generations)
+        )
+        k = NU * np.array([len(sites) for sites in banks]) / n
+        growth.plot(np.append(1, k.cumprod()), ".-", color=SAMPLED, label="population")
+        plots.exact(growth, [0, most], 1, "steady", linewidth=1, linestyle="--")
+        plots.label(
+            growth,
+            "generation",
+            "neutrons, for each at the start",
+            (0, most + 1),
+            (1e-3, 1e3),
+            log="y",
+        )
+        depths = np.concatenate(banks[-10:]) / half - 1
+        tallest = plots.histogram(profile, depths, np.linspace(-1, 1, 21), "fissions")
+        plots.label(
+            profile, "place in the slab", "density", (-1.1, 1.1), (0, plots.room_for(tallest, 1))
+        )
+        profile.set_xticks([-1, 0, 1], ["face", "middle", "face"])
+        if len(k) < settled + 5:
+            return f"{len(banks[-1]):,} of {n:,} neutrons caused a fission, so k = {k[-1]:.3f}."
+        factor = mean_of(k[settled:])
+        trend = "dies away" if factor.value < 1 else "grows"
+        if abs(factor.value - 1) < 3 * factor.error:
+            trend = "is critical, as far as this run can tell"
+        chance = f"Chance of causing a fission {factor.value / NU:.3f}"
+        return f"{chance}, so k = {factor}. The reaction {trend}."
+
+    return Explorer(
+        draw,
+        {
+            "generations": Slider("generations", range(1, most + 1), most, play=True),
+            "half": Slider(
+                "half-thickness",
+                [0.3, 0.4, 0.5, 0.55, 0.605, 0.7, 0.8, 0.9, 0.938, 1, 1.2, 1.5, 2, 3, 5],
+                0.8,
+            ),
+            "material": Choice("material", materials),
+            "n": Slider("neutrons kept", round_counts(500, 20_000), 2000),
+        },
+        panels=(3, 2),
+        presets={"Critical": {"half": 0.938}, "Supercritical": {"half": 1.2}},
+        description="The neutron population by generation, and where in the slab fissions happen.",
+    )

@@ -1,0 +1,128 @@
+"""One-speed neutrons in a slab (lesson 11). Lengths are in mean free paths.
+
+Only the depth z matters, and the cosine mu of the angle between the flight and the z axis.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from mclib.methods.arguments import (
+    Array,
+    Rng,
+    Uniforms,
+    count,
+    generator,
+    number,
+    positive,
+    probability,
+    require_memory,
+)
+from mclib.methods.chain import autocorrelation, summed
+from mclib.methods.estimate import Estimate, mean_of
+from mclib.methods.integration import share_of_box
+
+HISTORIES_AT_A_TIME = 2**18
+MOST_COLLISIONS = 500_000
+
+
+@dataclass(frozen=True)
+class Fates:
+    """The shares of a beam that a slab `reflected`, `transmitted` and `absorbed`."""
+
+    reflected: Estimate
+    transmitted: Estimate
+    absorbed: Estimate
+
+
+def slab(thickness: float, scattering: float, n: float, *, rng: Rng = None) -> Fates:
+    """Follow n neutrons that enter a slab at right angles.
+
+    A collision scatters a neutron in a random direction with probability `scattering`, and
+    otherwise absorbs it.
+    """
+    if number("thickness", thickness) < 0:
+        raise ValueError(f"thickness cannot be negative, but it is {thickness}")
+    scattering, total = probability("scattering", scattering), count("n", n, least=2)
+    source, tally = generator(rng), np.zeros(3, dtype=np.int64)
+    for first in range(0, total, HISTORIES_AT_A_TIME):
+        size = min(HISTORIES_AT_A_TIME, total - first)
+        z = _follow(np.zeros(size), np.ones(size), thickness, scattering, source)
+        back, through = np.count_nonzero(z < 0), np.count_nonzero(z >= thickness)
+        tally += back, through, size - back - through
+    return Fates(*(_share(int(hits), total) for hits in tally))
+
+
+def multiplication(
+    thickness: float,
+    scattering: float,
+    fission: float,
+    n: float,
+    *,
+    nu: float = 2.5,
+    generations: int = 100,
+    rng: Rng = None,
+) -> Estimate:
+    """k, the neutrons born in a slab for each one in the generation before.
+
+    A collision scatters with probability `scattering`, makes `nu` new neutrons on average with
+    probability `fission`, and otherwise captures. Every generation is held to n neutrons, and
+    the first fifth of them are discarded. That leaves a bias of order 1 / n.
+    """
+    total, nu = count("generations", generations, least=25), positive("nu", nu)
+    banks = fission_sites(thickness, scattering, fission, n, rng=rng)
+    k = np.array([nu * len(sites) / n for _, sites in zip(range(total), banks, strict=False)])
+    if len(k) < total:
+        raise ValueError(
+            f"no neutron of generation {len(k) + 1} caused a fission, so k is too small to "
+            "measure; raise n, the thickness or the chance of fission"
+        )
+    kept = k[total // 5 :]
+    return mean_of(kept, max(summed(autocorrelation(kept)), 1) if np.ptp(kept) else 1)
+
+
+def fission_sites(
+    thickness: float, scattering: float, fission: float, n: float, *, rng: Rng = None
+) -> Iterator[Array]:
+    """For one generation of n neutrons after another, the depths at which they cause fission."""
+    thickness, size, source = positive("thickness", thickness), count("n", n, 2), generator(rng)
+    if probability("scattering", scattering) + probability("fission", fission) > 1 + 1e-12:
+        raise ValueError(f"scattering and fission add to {scattering + fission:g}; at most 1 can")
+    require_memory(8, size)
+    # A thick slab forgets its first guess slowly, but there a cosine is nearly right.
+    reach = thickness / 2 + 0.71
+    edge = np.sin(np.pi / 4 * thickness / reach)
+    z = thickness / 2 + 2 * reach / np.pi * np.arcsin(edge * (2 * source.random(size) - 1))
+    while True:
+        ends = _follow(z, 2 * source.random(size) - 1, thickness, scattering, source)
+        stopped = ends[(ends >= 0) & (ends < thickness)]
+        sites = stopped[source.random(len(stopped)) * (1 - scattering) < fission]
+        if len(sites) == 0:
+            return
+        yield sites
+        z = sites[(len(sites) * source.random(size)).astype(int)]
+
+
+def _follow(z: Array, mu: Array, thickness: float, scattering: float, source: Uniforms) -> Array:
+    """The depth at which each history ends, in no order. Outside the slab, it has escaped."""
+    ends = []
+    for _ in range(MOST_COLLISIONS):
+        flight, coin, turn = source.random((len(z), 3)).T
+        z = z - mu * np.log1p(-flight)
+        scattered = (z >= 0) & (z < thickness) & (coin < scattering)
+        if not scattered.all():
+            ends.append(z[~scattered])
+        z, mu = z[scattered], 2 * turn[scattered] - 1
+        if len(z) == 0:
+            return np.concatenate(ends)
+    raise ValueError(
+        f"{len(z)} neutrons are still wandering after {MOST_COLLISIONS:,} collisions; "
+        "use a thinner slab or a little absorption, and check the generator"
+    )
+
+
+def _share(hits: int, n: int) -> Estimate:
+    share = hits / n
+    sigma = (share * (1 - share) * n / (n - 1)) ** 0.5
+    return share_of_box(Estimate(share, sigma / n**0.5, sigma, n), 1)
