@@ -6,6 +6,7 @@ dependencies:
   - python=3.12
   - pip
   - jupyterlab>=4.7
+  - anywidget>=0.9.18
   - ipywidgets>=8.1.5
   - matplotlib-base>=3.10
   - numpy>=2.1

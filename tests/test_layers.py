@@ -15,7 +15,7 @@ ALLOWED = {
     "methods": {"numpy", "scipy", "tqdm"},
     "exercises": {"mclib.methods", "numpy", "scipy", "matplotlib", "psutil"},
     "explore": {"mclib.methods", "numpy", "scipy", "matplotlib", "cycler", "PIL", "ipywidgets",
-                "IPython"},
+                "IPython", "anywidget", "traitlets"},
 }  # fmt: skip
 
 

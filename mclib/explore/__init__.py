@@ -4,19 +4,20 @@ from mclib.explore.controls import Choice, Slider
 from mclib.explore.density import bandwidth, empirical_cdf
 from mclib.explore.diffusion import atom, ensemble, time_step
 from mclib.explore.distributions import arrivals, gallery, selection
-from mclib.explore.explorer import Explorer
+from mclib.explore.explorer import Explorer, projector
 from mclib.explore.goodness import compare, sampler_check
 from mclib.explore.importance import power_sampling, shifted_gaussian
 from mclib.explore.integration import convergence, coverage, dimension, signed_area
 from mclib.explore.ising import lattice, transition
 from mclib.explore.metropolis import metropolis_chain, metropolis_steps, walkers
 from mclib.explore.neutrons import chain_reaction, shield
-from mclib.explore.random_numbers import cube, lcg_builder
+from mclib.explore.random_numbers import lcg_builder
 from mclib.explore.reduction import error_race, point_sets
 from mclib.explore.rejection import envelope, relativistic_gas
 from mclib.explore.start_here import darts, dice
 from mclib.explore.style import ACCEPTED, EXACT, PROPOSED, REJECTED, SAMPLED, use_style
 from mclib.explore.transformation import box_muller, inverse_cdf, table_size
+from mclib.explore.turning_cube import cube
 from mclib.explore.two_sided_box import box, box_sizes
 
 __all__ = [
@@ -54,6 +55,7 @@ __all__ = [
     "metropolis_steps",
     "point_sets",
     "power_sampling",
+    "projector",
     "relativistic_gas",
     "sampler_check",
     "selection",

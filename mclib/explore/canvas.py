@@ -6,6 +6,7 @@ change, and an ordinary frame draws just the data over a saved copy of them.
 
 import io
 import textwrap
+import threading
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -17,27 +18,33 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from mclib.explore.style import DPI, STYLE
+from mclib.explore.style import DESK, DPI, STYLE, Look
 
-# In pixels. The margins are fixed, so that a longer tick label never shifts the picture.
-WIDTH, HEIGHT = 900, 340
+# In pixels at normal size. The margins are fixed, so a longer tick label never shifts the picture.
 LEFT, RIGHT, BOTTOM, TOP = 74, 21, 48, 54
+LEGEND_ROW = 20
+# Matplotlib's settings are global, and some front ends run callbacks on a second thread.
+_ONE_AT_A_TIME = threading.RLock()
 
 
 class Canvas:
-    """A row of panels with the given relative widths, under one legend."""
+    """A row of panels with the given relative widths, under one legend.
 
-    def __init__(self, widths: Sequence[float]) -> None:
-        with mpl.rc_context(STYLE):
-            self.figure = Figure((WIDTH / DPI, HEIGHT / DPI))
+    It is laid out for the `look` in force, and has `scale` real pixels to each of the look's.
+    """
+
+    def __init__(self, widths: Sequence[float], look: Look = DESK, scale: float = 1) -> None:
+        self._look = look
+        with _ONE_AT_A_TIME, mpl.rc_context(STYLE):
+            self.figure = Figure((look.width / DPI, look.height / DPI), dpi=DPI * scale)
             self._agg = FigureCanvasAgg(self.figure)
-            self.panels = [self.figure.add_axes(box) for box in _boxes(widths)]
+            self.panels = [self.figure.add_axes(box) for box in _boxes(widths, look)]
         self._scenery: object = None
         self._background: object = None
 
     def paint(self, draw: Callable[..., Any]) -> Any:
         """Clear the data, let `draw` fill the panels, render them, and return what it returned."""
-        with mpl.rc_context(STYLE):
+        with _ONE_AT_A_TIME, mpl.rc_context(STYLE):
             self._clear()
             result = draw(*self.panels)
             if self.figure.axes != self.panels:
@@ -63,9 +70,10 @@ class Canvas:
 
     def still(self, *captions: str) -> bytes:
         """The last frame with lines of text below it, to stand in for the live explorer."""
-        lines = [line for caption in captions for line in textwrap.wrap(caption, 125)]
-        with mpl.rc_context(STYLE):
-            strip = Figure((WIDTH / DPI, (10 + 20 * len(lines)) / DPI))
+        width = self._look.width
+        lines = [line for text in captions for line in textwrap.wrap(text, int(width / 7.2))]
+        with _ONE_AT_A_TIME, mpl.rc_context(STYLE):
+            strip = Figure((width / DPI, (10 + 20 * len(lines)) / DPI), dpi=self.figure.dpi)
             agg = FigureCanvasAgg(strip)
             strip.text(0.015, 0.5, "\n".join(lines), va="center", linespacing=1.5, size=9.5,
                        parse_math=False)  # fmt: skip
@@ -94,9 +102,12 @@ class Canvas:
     def _draw_background(self, data: list[Artist], entries: dict[str, Any]) -> None:
         self.figure.legends.clear()
         if entries:
+            # About 8 pixels to a letter, and 55 to a symbol with its gaps.
+            too_wide = sum(8 * len(label) + 55 for label in entries) > 1.05 * self._look.width
             legend = self.figure.legend(
-                entries.values(), entries, loc="upper center", ncols=len(entries),
-                borderaxespad=0, columnspacing=1.4, handletextpad=0.5,
+                entries.values(), entries, loc="upper center", borderaxespad=0, borderpad=0.3,
+                ncols=(len(entries) + 1) // 2 if too_wide else len(entries),
+                columnspacing=1.4, handletextpad=0.5, labelspacing=0.2,
             )  # fmt: skip
             for line in legend.get_lines():  # a speck in the picture must be legible in the key
                 line.set(markersize=6, alpha=1)
@@ -109,14 +120,14 @@ class Canvas:
             artist.set_visible(True)
 
 
-def _boxes(widths: Sequence[float]) -> list[tuple[float, float, float, float]]:
-    room = WIDTH - len(widths) * (LEFT + RIGHT)
+def _boxes(widths: Sequence[float], look: Look) -> list[tuple[float, float, float, float]]:
+    room = look.width - len(widths) * (LEFT + RIGHT)
+    top = TOP + LEGEND_ROW * (look.width < DESK.width)  # a narrow legend may need two rows
+    bottom, height = BOTTOM / look.height, 1 - (BOTTOM + top) / look.height
     boxes, x = [], 0.0
     for share in widths:
         width = room * share / sum(widths)
-        boxes.append(
-            ((x + LEFT) / WIDTH, BOTTOM / HEIGHT, width / WIDTH, 1 - (BOTTOM + TOP) / HEIGHT)
-        )
+        boxes.append(((x + LEFT) / look.width, bottom, width / look.width, height))
         x += LEFT + width + RIGHT
     return boxes
 

@@ -5,6 +5,8 @@ from typing import Any
 
 import ipywidgets as widgets
 
+from mclib.methods.arguments import positive
+
 
 class Control:
     """A labelled list of values, one of which is chosen at the start."""
@@ -42,15 +44,21 @@ class Choice(Control):
 class Slider(Control):
     """A slider through `values`, which need not be evenly spaced.
 
-    With `play`, it gets buttons to play, pause and step. With a `range` for `values`, a number
-    can also be typed in beside it.
+    With `play`, it gets buttons to play at `fps` values a second, to pause and to step. With a
+    `range` for `values`, a number can also be typed in beside it.
     """
 
     def __init__(
-        self, label: str, values: Iterable[Any], start: Any = None, *, play: bool = False
+        self,
+        label: str,
+        values: Iterable[Any],
+        start: Any = None,
+        *,
+        play: bool = False,
+        fps: float = 8,
     ) -> None:
         super().__init__(label, values, start)
-        self.play = play
+        self.play, self.fps = play, positive("fps", fps)
         self._typable = isinstance(values, range) and values.step == 1
 
     def _widget(self) -> Any:

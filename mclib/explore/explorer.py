@@ -4,14 +4,27 @@ import base64
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any, Self
+from weakref import WeakSet
 
-from mclib.explore import cells
+import ipywidgets as widgets
+
+from mclib.explore import cells, style
 from mclib.explore.canvas import Canvas
 from mclib.explore.controls import Control, as_text
 from mclib.explore.view import LARGEST_SEED, Settings, View
 
 # Begins the readout when draw has failed. The tests and the refresh command look for it.
 FAILURE = "Could not draw this:"
+
+_opened: WeakSet["Explorer"] = WeakSet()
+
+
+def projector(on: bool = True) -> None:
+    """Make type and lines large enough for a lecture hall, in explorers already shown too."""
+    style.current = style.HALL if on else style.DESK
+    style.use_style()
+    for explorer in list(_opened):
+        explorer._lay_out()
 
 
 class Explorer:
@@ -85,35 +98,57 @@ class Explorer:
 
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         cells.claim(self)
-        canvas, view = self._open()
-        still = canvas.still(self._readout, f"A still picture, at {self._settings_text()}.")
+        view = self._open()[1]
         bundle = view.box._repr_mimebundle_() | {
-            "image/png": base64.b64encode(still).decode(),
+            "image/png": base64.b64encode(self._still()).decode(),
             "text/plain": repr(self),
         }
-        return bundle, {"image/png": {"alt": self._description}}
+        return bundle, {"image/png": {"alt": self._description, "width": style.DESK.width}}
+
+    def _still(self) -> bytes:
+        caption = f"A still picture, at {self._settings_text()}."
+        return self._open()[0].still(self._readout, caption)
 
     def _open(self) -> tuple[Canvas, View]:
         if self._live is None:
-            view = View(
-                self._controls, self._defaults, self._presets, self._description, self._show
-            )
-            self._live = Canvas(self._widths), view
-            view.move_to(self._settings)
+            view = self._new_view()
+            view.helper.observe(lambda _: self._lay_out(), "scale")
+            self._lay_out(view)
+            _opened.add(self)
+        assert self._live is not None
         return self._live
 
+    def _new_view(self, picture: Any = None) -> View:
+        picture = picture or widgets.Image(format="png", layout={"width": "100%"})
+        parts = self._controls, self._defaults, self._presets, self._description
+        return View(*parts, self._show, picture)
+
+    def _lay_out(self, view: View | None = None) -> None:
+        """Draw on a new canvas that suits the present look and the screen."""
+        if view := view or (self._live[1] if self._live else None):
+            view.take_on(style.current)
+            self._live = Canvas(self._widths, style.current, view.helper.scale), view
+            view.move_to(self._settings)
+
     def _show(self, settings: Settings) -> None:
-        canvas, view = self._open()
         self._settings = settings
         try:
-            self._readout = str(canvas.paint(partial(self._draw, **settings)) or "")
-            view.picture.value = canvas.png()
+            self._readout = self._frame()
         except Exception as error:  # a class should see one line, never a traceback
             self._readout = " ".join(f"{FAILURE} {type(error).__name__}: {error}".split())
-            if not view.picture.value:  # there is no earlier picture to leave in place
-                canvas.paint(lambda *panels: None)
-                view.picture.value = canvas.png()
-        view.say(self._readout, failed=self._readout.startswith(FAILURE))
+        self._open()[1].say(self._readout, failed=self._readout.startswith(FAILURE))
+
+    def _frame(self) -> str:
+        """Put the present settings in the picture, and return the readout."""
+        canvas, view = self._open()
+        try:
+            readout = str(canvas.paint(partial(self._draw, **self._settings)) or "")
+        except Exception:
+            canvas.paint(lambda *panels: None)  # the last picture belongs to other settings
+            raise
+        finally:
+            view.picture.value = canvas.png()
+        return readout
 
     def _checked(self, settings: Settings) -> Settings:
         if unknown := settings.keys() - self._defaults.keys():

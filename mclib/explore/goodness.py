@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 from scipy.special import chdtrc
 
-from mclib.explore import plots
+from mclib.explore import plots, style
 from mclib.explore.canvas import Canvas
 from mclib.explore.controls import Slider, round_counts
 from mclib.explore.explorer import Explorer
@@ -30,7 +30,7 @@ def compare(samples: ArrayLike, density: Function, low: float, high: float) -> N
     values = np.asarray(samples, dtype=float)
     if values.ndim != 1 or values.size == 0 or not np.isfinite(values).all():
         raise ValueError("samples must be a flat list of finite numbers, and not empty")
-    canvas = Canvas([1, 1])
+    canvas = Canvas([1, 1], style.current, 1 if style.current is style.DESK else 1.4)
     counts = np.histogram(values, BINS, (low, high))[0]
     line = canvas.paint(
         partial(_draw, counts=counts, n=len(values), density=density, low=low, high=high)

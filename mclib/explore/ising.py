@@ -38,7 +38,8 @@ class _Running:
     def __init__(self, size: int, hot: bool, seed: int) -> None:
         self.made_from, self.rng = (size, hot, seed), np.random.default_rng(seed)
         self.spins = np.where(hot & (self.rng.random((size, size)) < 0.5), -1, 1)
-        self.clock, self.magnetization, self.expected = 0, [float(self.spins.mean())], [np.nan]
+        self.clock, self.temperature = 0, 0.0
+        self.magnetization, self.expected = [float(self.spins.mean())], [np.nan]
 
     def sweep(self, temperature: float, sweeps: int) -> None:
         if sweeps:
@@ -67,8 +68,9 @@ def lattice() -> Explorer:
             running = _Running(*made_from)
             running.sweep(temperature, clock)
         else:
-            running.sweep(temperature, clock - running.clock or when_paused)
-        running.clock = clock
+            warmed = temperature != running.temperature
+            running.sweep(temperature, clock - running.clock or when_paused * warmed)
+        running.clock, running.temperature = clock, temperature
         board.imshow(
             DOWN_AND_UP[(running.spins + 1) // 2], extent=(0, 1, 0, 1), interpolation="none"
         )
@@ -87,7 +89,7 @@ def lattice() -> Explorer:
     return Explorer(
         draw,
         {
-            "clock": Slider("clock", range(0, most + 1, 4), opening[0], play=True),
+            "clock": Slider("clock", range(0, most + 1, 4), opening[0], play=True, fps=15),
             "temperature": Slider("temperature T", temperatures, opening[1]),
             "size": Slider("side L", [16, 32, 64, 128], 128),
             "start": Choice("start", ["random", "all up"]),

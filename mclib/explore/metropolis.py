@@ -69,7 +69,7 @@ def metropolis_steps() -> Explorer:
     return Explorer(
         draw,
         {
-            "moment": Slider("step", moments, "8 verdict", play=True),
+            "moment": Slider("step", moments, "8 verdict", play=True, fps=1.5),
             "delta": Slider("half-width δ", [0.5, 1, 2, 4, 6, 8], 4),
         },
         panels=(7, 0.7, 6),

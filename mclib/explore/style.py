@@ -1,6 +1,6 @@
 """One look for every figure in the course: a colour for each meaning."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import matplotlib as mpl
 from cycler import cycler
@@ -34,6 +34,22 @@ STYLE: dict[Any, Any] = {
 }
 
 
+class Look(NamedTuple):
+    """The size for which a picture is laid out, and the widest that the page may show it."""
+
+    width: int
+    height: int
+    widest: str
+
+
+DESK = Look(900, 340, "900px")
+# Laid out small and shown large, so that type, lines and markers all grow together.
+HALL = Look(700, 320, "max(900px, (100vh - 340px) * 700 / 320)")
+current = DESK
+
+
 def use_style() -> None:
     """Give the notebook's own pyplot figures the look of the explorers."""
-    mpl.rcParams.update({**STYLE, "figure.constrained_layout.use": True})
+    own: dict[Any, Any] = {"figure.constrained_layout.use": True}
+    own["figure.dpi"] = DPI if current is DESK else 1.4 * DPI
+    mpl.rcParams.update(STYLE | own)

@@ -3,18 +3,30 @@
 import html
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import ipywidgets as widgets
+import traitlets
+from anywidget import AnyWidget
 
-from mclib.explore.canvas import HEIGHT, WIDTH
 from mclib.explore.controls import Control, Slider
+from mclib.explore.style import DESK, Look
 
 LARGEST_SEED = 999_999
-MILLISECONDS_A_FRAME = 150
-UNSEEN = "position: absolute; clip-path: inset(50%)"
+WEB = Path(__file__).with_name("web")
 
 Settings = dict[str, Any]
+
+
+class PageHelper(AnyWidget):
+    """Unseen. It labels the controls for screen readers, and reports the screen's sharpness."""
+
+    _esm = (WEB / "helper.js").read_text("utf-8")
+    _css = (WEB / "explorer.css").read_text("utf-8")
+    description = traitlets.Unicode().tag(sync=True)
+    laid_out_for = traitlets.Int(DESK.width).tag(sync=True)
+    scale = traitlets.Float(1).tag(sync=True)
 
 
 class View:
@@ -27,16 +39,17 @@ class View:
         presets: Mapping[str, Settings],
         description: str,
         changed: Callable[[Settings], None],
+        picture: Any,
     ) -> None:
         self._changed, self._moving = changed, False
         self._links: list[Any] = []
         self.inputs = {name: control._widget() for name, control in controls.items()}
         players, plain = [], []
         for name, widget in self.inputs.items():
-            widget.style.description_width, widget.layout.width = "130px", "auto"
+            widget.style.description_width, widget.layout.width = "10.5em", "auto"
             control = controls[name]
             if isinstance(control, Slider) and control.play:
-                players.append(self._player(widget, len(control.values)))
+                players.append(self._player(widget, control))
             else:
                 plain.append(widget)
         buttons = [_button(name, partial(self.move_to, presets[name])) for name in presets]
@@ -45,35 +58,35 @@ class View:
         if "seed" in defaults:
             self.inputs["seed"] = widgets.BoundedIntText(
                 defaults["seed"], min=1, max=LARGEST_SEED, description="seed",
-                style={"description_width": "36px"}, layout={"width": "116px"},
+                style={"description_width": "3em"}, layout={"width": "9em"},
             )  # fmt: skip
             buttons += [self.inputs["seed"], _button("New sample", self._next_seed)]
         buttons.append(_button("Reset", partial(self.move_to, defaults)))
         for widget in self.inputs.values():
             widget.observe(self._report, "value")
-        self.picture = widgets.Image(format="png")
-        self.picture.layout.width = "100%"
-        self.picture.layout.margin = "2px 0"
-        self.picture.width, self.picture.height = WIDTH, HEIGHT
+        self.picture, self.helper = picture, PageHelper(description=description)
         self.readout = widgets.HTML()
-        # An Image has no alt text, so the description goes beside it, for screen readers only.
-        spoken = widgets.HTML(
-            f'<span style="{UNSEEN}">{html.escape(description)}</span>',
-            layout={"height": "0", "margin": "0"},
-        )
+        self.readout.add_class("mclib-readout")
         grid = {"grid_template_columns": "repeat(auto-fill, minmax(380px, 1fr))"}
         self.box = widgets.VBox(
             [
                 *players,
                 widgets.GridBox(plain, layout=grid),
                 widgets.HBox(buttons, layout={"flex_flow": "row wrap"}),
-                spoken,
                 self.picture,
                 self.readout,
-            ],
-            layout={"max_width": f"{WIDTH}px"},
+                self.helper,
+            ]
         )
         self.box.add_class("mclib-explorer")
+
+    def take_on(self, look: Look) -> None:
+        self.box.layout.max_width, self.helper.laid_out_for = look.widest, look.width
+        (self.box.remove_class if look is DESK else self.box.add_class)("mclib-hall")
+
+    def link_in_browser(self, first: tuple[Any, str], second: tuple[Any, str]) -> None:
+        """Keep two widgets' values equal, without waiting for the kernel."""
+        self._links.append(widgets.jslink(first, second))
 
     def move_to(self, settings: Settings) -> None:
         """Move several controls, and draw once."""
@@ -86,11 +99,8 @@ class View:
         self._report()
 
     def say(self, line: str, *, failed: bool) -> None:
-        colour = "var(--jp-error-color1, #b00020)" if failed else "inherit"
-        self.readout.value = (
-            f'<div role="status" style="color: {colour}; font-size: 14px; line-height: 22px; '
-            f'font-variant-numeric: tabular-nums">{html.escape(line)}</div>'
-        )
+        style = ' class="mclib-failed"' if failed else ""
+        self.readout.value = f'<div role="status"{style}>{html.escape(line)}</div>'
 
     def close(self) -> None:
         """ipywidgets keeps every widget, layout and style alive until it is closed."""
@@ -104,16 +114,16 @@ class View:
     def _next_seed(self) -> None:
         self.inputs["seed"].value = self.inputs["seed"].value % LARGEST_SEED + 1
 
-    def _player(self, widget: Any, positions: int) -> Any:
+    def _player(self, widget: Any, control: Slider) -> Any:
         """The slider, with buttons to play, pause and step it."""
         trait, low = ("index", 0) if widget.has_trait("index") else ("value", widget.min)
-        high = low + positions - 1
+        high = low + len(control.values) - 1
         play = widgets.Play(
-            getattr(widget, trait), min=low, max=high, interval=MILLISECONDS_A_FRAME,
+            getattr(widget, trait), min=low, max=high, interval=round(1000 / control.fps),
             show_repeat=False,
         )  # fmt: skip
         # Linked in the browser, which then skips frames that the kernel has no time for.
-        self._links.append(widgets.jslink((play, "value"), (widget, trait)))
+        self.link_in_browser((play, "value"), (widget, trait))
 
         def step() -> None:
             position = getattr(widget, trait)

@@ -15,6 +15,7 @@ BROWSERS = [os.environ.get("MCLIB_CHROMIUM", "chromium"), "chromium-browser", "g
 CHROMIUM = next(filter(None, map(shutil.which, BROWSERS)), None)
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 PATIENCE = 180  # seconds; only ever used up when something is broken
+expect.set_options(timeout=PATIENCE * 1000)
 
 SETTINGS = {
     # Every cell must be in the page, not just those in view.
@@ -97,8 +98,9 @@ def run_all(page):
             const views = [...jupyterapp.shell.currentWidget.content.model.cells]
                 .flatMap(cell => cell.outputs?.toJSON() ?? [])
                 .filter(output => output.data?.['application/vnd.jupyter.widget-view+json']);
-            const pictures = [...document.querySelectorAll('.mclib-explorer img')];
-            return pictures.length === views.length && pictures.every(p => p.naturalWidth);
+            const pictures = [...document.querySelectorAll('.mclib-explorer [role=img]')];
+            return pictures.length === views.length
+                && pictures.every(p => p.naturalWidth || p.dataset.drawn);
         }"""
     )
     return page.locator(".mclib-explorer").all()
@@ -122,10 +124,15 @@ def close(page):
     page.close()
 
 
+def picture(explorer):
+    return explorer.get_by_role("img")
+
+
 def nudge(explorer):
     """Move the explorer's first slider one notch, and wait for the picture to change."""
-    slider, picture = explorer.get_by_role("slider").first, explorer.locator("img")
-    before = picture.get_attribute("src")
+    slider, shown = explorer.get_by_role("slider").first, picture(explorer)
+    mark = "src" if shown.get_attribute("src") else "data-drawn"
+    before = shown.get_attribute(mark)
     at_end = slider.get_attribute("aria-valuenow") == slider.get_attribute("aria-valuemax")
     slider.press("ArrowLeft" if at_end else "ArrowRight")
-    expect(picture).not_to_have_attribute("src", before, timeout=PATIENCE * 1000)
+    expect(shown).not_to_have_attribute(mark, before)

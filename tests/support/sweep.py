@@ -3,6 +3,7 @@
 import inspect
 import io
 import warnings
+from functools import partial
 
 import ipywidgets as widgets
 import numpy as np
@@ -23,7 +24,12 @@ def buttons(explorer):
 
 
 def picture(explorer):
-    return bytes(explorer._live[1].picture.value)
+    canvas, view = explorer._live
+    if isinstance(view.picture, widgets.Image):
+        return bytes(view.picture.value)
+    # The browser draws this one. The kernel can draw the same view.
+    canvas.paint(partial(explorer._draw, **explorer._settings))
+    return canvas.png()
 
 
 def touches_edge(png):
@@ -82,18 +88,16 @@ def faults(explorer):
 def sweep_notebook():
     """Run in a lesson's kernel, after its last cell. Prints how many explorers it found."""
     explorers = cells.on_screen()
-    # A lesson may show one explorer several times, at different settings.
-    distinct = {(e._draw.__code__, len(e._widths), _given(e)): e for e in explorers}
+    distinct = {_kind(explorer): explorer for explorer in explorers}
     found = [f"{e._description} {fault}" for e in distinct.values() for fault in faults(e)]
     assert not found, "\n".join(found)
     print(len(explorers))
 
 
-def _given(explorer):
-    """The notebook's own functions that this explorer draws with."""
-    held = [cell.cell_contents for cell in explorer._draw.__closure__ or ()]
-    return tuple(f for f in held if inspect.isfunction(f) and not _built_in(f))
-
-
-def _built_in(f):
-    return f.__module__.startswith("mclib.explore")
+def _kind(explorer):
+    """A lesson may show the same explorer, with the same functions, at several settings."""
+    if not inspect.isfunction(draw := explorer._draw):
+        return draw
+    held = [cell.cell_contents for cell in draw.__closure__ or ()]
+    given = [f for f in held if inspect.isfunction(f) and "mclib.explore" not in f.__module__]
+    return draw.__code__, *given

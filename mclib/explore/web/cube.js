@@ -1,0 +1,136 @@
+// Cubes of points that turn under the mouse or the arrow keys. Nothing here waits for the kernel:
+// it is told the angles only when a drag has ended, so that the sliders can follow.
+
+const DEGREES_A_PIXEL = 0.3;
+const SWING_MILLISECONDS = 700;
+const KEYS = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+const CORNERS = [0, 1, 2, 3, 4, 5, 6, 7].map((k) => [k & 1, (k >> 1) & 1, k >> 2]);
+const EDGES = [1, 2, 4].flatMap((bit) =>
+  CORNERS.flatMap((corner, k) => (k & bit ? [] : [[corner, CORNERS[k | bit]]])),
+);
+
+// Orthographic: perspective would blur the planes.
+function projection({ turn, tilt }, centreX, centreY, unit) {
+  const [phi, theta] = [turn, tilt].map((degrees) => (degrees * Math.PI) / 180);
+  const [sinPhi, cosPhi, sinTheta] = [Math.sin(phi), Math.cos(phi), Math.sin(theta)];
+  const cosTheta = Math.cos(theta);
+  return (x, y, z) => {
+    const towardViewer = cosPhi * (x - 0.5) + sinPhi * (y - 0.5);
+    const right = cosPhi * (y - 0.5) - sinPhi * (x - 0.5);
+    const up = cosTheta * (z - 0.5) - sinTheta * towardViewer;
+    return [centreX + unit * right, centreY - unit * up];
+  };
+}
+
+function draw(canvas, model, angles) {
+  const width = Math.round(canvas.clientWidth * devicePixelRatio);
+  const height = Math.round(canvas.clientHeight * devicePixelRatio);
+  const [names, bytes] = [model.get("names"), model.get("points")];
+  if (!width || !bytes.byteLength) return;
+  if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+  const { buffer, byteOffset, byteLength } = bytes;
+  const points = new Float32Array(buffer.slice(byteOffset, byteOffset + byteLength)); // aligned
+  const [each, room] = [points.length / names.length, width / names.length];
+  const type = parseFloat(getComputedStyle(canvas).fontSize) * 1.15 * devicePixelRatio;
+  const dot = type * (each > 6000 ? 0.11 : 0.17);
+  const pen = canvas.getContext("2d", { alpha: false });
+  pen.fillStyle = "white";
+  pen.fillRect(0, 0, width, height);
+  Object.assign(pen, { font: `${type}px sans-serif`, textAlign: "center", textBaseline: "middle" });
+  Object.assign(pen, { strokeStyle: "grey", lineWidth: type / 14 });
+
+  names.forEach((name, k) => {
+    const unit = Math.min(room, height - 2 * type) / 1.9;
+    const place = projection(angles, (k + 0.5) * room, height / 2 + type, unit);
+    pen.beginPath();
+    for (const [from, to] of EDGES) {
+      pen.moveTo(...place(...from));
+      pen.lineTo(...place(...to));
+    }
+    pen.stroke();
+    pen.fillStyle = model.get("colour");
+    for (let i = k * each; i < (k + 1) * each; i += 3) {
+      const [across, down] = place(points[i], points[i + 1], points[i + 2]);
+      pen.fillRect(across - dot / 2, down - dot / 2, dot, dot);
+    }
+    pen.fillStyle = "#111";
+    pen.fillText(name, (k + 0.5) * room, type);
+    [..."xyz"].forEach((axis, i) => {
+      pen.fillText(axis, ...place(...[0, 1, 2].map((j) => (i === j ? 1.04 : -0.04))));
+    });
+  });
+  canvas.dataset.drawn = `${angles.turn.toFixed(1)} ${angles.tilt.toFixed(1)} ${each / 3}`;
+}
+
+function render({ model, el }) {
+  const canvas = el.appendChild(document.createElement("canvas"));
+  canvas.tabIndex = 0;
+  canvas.dataset.lmSuppressShortcuts = "true"; // or JupyterLab takes the arrow keys for itself
+  let angles = { turn: model.get("turn"), tilt: model.get("tilt") };
+  let frame, pointer;
+
+  function redraw() {
+    cancelAnimationFrame(frame);
+    frame = requestAnimationFrame(() => draw(canvas, model, angles));
+  }
+
+  function turnBy(turn, tilt) {
+    angles = {
+      turn: (((angles.turn + turn) % 360) + 360) % 360,
+      tilt: Math.min(Math.max(angles.tilt + tilt, -90), 90),
+    };
+    redraw();
+  }
+
+  function tellSliders() {
+    model.set("turn", Math.round(angles.turn) % 360);
+    model.set("tilt", Math.round(angles.tilt));
+    model.save_changes();
+  }
+
+  // A slider or a button has moved. A long way is swung through, so that the eye can follow.
+  function swing() {
+    const [from, to] = [angles, { turn: model.get("turn"), tilt: model.get("tilt") }];
+    const [turn, tilt] = [((to.turn - from.turn + 540) % 360) - 180, to.tilt - from.tilt];
+    const ends = performance.now() + (Math.hypot(turn, tilt) > 12 ? SWING_MILLISECONDS : 0);
+    cancelAnimationFrame(frame);
+    frame = requestAnimationFrame(function step() {
+      const left = Math.max((ends - performance.now()) / SWING_MILLISECONDS, 0) ** 2;
+      angles = { turn: (to.turn - left * turn + 360) % 360, tilt: to.tilt - left * tilt };
+      draw(canvas, model, angles);
+      if (left) frame = requestAnimationFrame(step);
+    });
+  }
+
+  canvas.onpointerdown = (event) => {
+    canvas.setPointerCapture(event.pointerId);
+    pointer = event;
+  };
+  canvas.onpointermove = (event) => {
+    if (!pointer) return;
+    const [across, down] = [event.clientX - pointer.clientX, event.clientY - pointer.clientY];
+    turnBy(-across * DEGREES_A_PIXEL, down * DEGREES_A_PIXEL);
+    pointer = event;
+  };
+  canvas.onlostpointercapture = () => {
+    pointer = undefined;
+    tellSliders();
+  };
+  canvas.onkeydown = (event) => {
+    if (!KEYS[event.key]) return;
+    event.preventDefault();
+    turnBy(...KEYS[event.key].map((degrees) => degrees * (event.shiftKey ? 10 : 1)));
+    tellSliders();
+  };
+  model.on("change:turn", swing);
+  model.on("change:tilt", swing);
+  model.on("change:points", swing);
+  const resized = new ResizeObserver(() => draw(canvas, model, angles));
+  resized.observe(canvas);
+  return () => {
+    resized.disconnect();
+    cancelAnimationFrame(frame);
+  };
+}
+
+export default { render };
