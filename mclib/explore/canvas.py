@@ -103,7 +103,7 @@ class Canvas:
         self.figure.legends.clear()
         if entries:
             # About 8 pixels to a letter, and 55 to a symbol with its gaps.
-            too_wide = sum(8 * len(label) + 55 for label in entries) > 1.05 * self._look.width
+            too_wide = sum(8 * len(label) + 55 for label in entries) > self._look.width
             legend = self.figure.legend(
                 entries.values(), entries, loc="upper center", borderaxespad=0, borderpad=0.3,
                 ncols=(len(entries) + 1) // 2 if too_wide else len(entries),

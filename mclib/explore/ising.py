@@ -126,6 +126,7 @@ def transition() -> Explorer:
             plots.error_bars(panel, temperatures, values, errors, SAMPLED, "o", "this lattice")
             plots.exact(panel, grid, exact(grid), "infinite lattice", linewidth=1)
             plots.label(panel, "temperature, T", name, (1.4, 3.6), limits)
+        panels[0].set_yticks([-2, -1.5, -1, -0.5])
         panels[2].plot(temperatures, [tau for _, tau in ms], "o-", color=SAMPLED)
         plots.label(
             panels[2], "temperature, T", "τ of |m| (sweeps)", (1.4, 3.6), (0.8, 500), log="y"

@@ -42,7 +42,7 @@ def shield() -> Explorer:
         plots.label(room, "depth z (mean free paths)", "sideways", (-1.5, 9.5), (-4, 4))
         plots.exact(tally, [1.55, 2.45], np.exp(-thickness), "never collided", linestyle=":")
         plots.label(tally, "", "share of the beam", (-0.5, 2.5), (0, 1), title=f"{beam:,} neutrons")
-        tally.set_xticks(range(3), ["back", "absorbed", "through"])
+        tally.set_xticks(range(3), ["back", "in", "through"])
         return (
             f"Reflected {result.reflected:.4f}, absorbed {result.absorbed:.4f}, transmitted "
             f"{result.transmitted:.4f}. exp(−thickness) = {np.exp(-thickness):.4f}."

@@ -44,7 +44,7 @@ class Look(NamedTuple):
 
 DESK = Look(900, 340, "900px")
 # Laid out small and shown large, so that type, lines and markers all grow together.
-HALL = Look(700, 320, "max(900px, (100vh - 340px) * 700 / 320)")
+HALL = Look(700, 320, "max(900px, (100vh - 360px) * 700 / 320)")
 current = DESK
 
 

@@ -46,7 +46,7 @@ class View:
         self.inputs = {name: control._widget() for name, control in controls.items()}
         players, plain = [], []
         for name, widget in self.inputs.items():
-            widget.style.description_width, widget.layout.width = "10.5em", "auto"
+            widget.style.description_width, widget.layout.width = "9.5em", "auto"
             control = controls[name]
             if isinstance(control, Slider) and control.play:
                 players.append(self._player(widget, control))

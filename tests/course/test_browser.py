@@ -11,14 +11,26 @@ from project import LESSONS, NOTEBOOKS
 
 ERRORS = [FAILURE, "Traceback", "Error displaying widget", "Click to show javascript error"]
 
+# Controls with no name to speak, and text that is cut short.
+UNREADABLE = """explorer => [
+    ...[...explorer.querySelectorAll('[role=slider], [role=img]')].filter(e => !e.ariaLabel),
+    ...[...explorer.querySelectorAll('.widget-label, .widget-readout, .widget-button')]
+        .filter(e => e.scrollWidth > e.clientWidth + 1),
+    ...[...explorer.querySelectorAll('[role=status]')]
+        .filter(e => e.scrollHeight > e.clientHeight + 1),
+].map(e => e.textContent || e.outerHTML)"""
+
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_it_runs_and_every_explorer_answers_a_key(browser, server, path):
     page = lab.open_lesson(browser, server, path.name)
     explorers = lab.run_all(page)
     assert explorers
+    room = page.locator(".jp-NotebookPanel-notebook").bounding_box()["height"]  # at 1366 x 768
     for explorer in explorers:
         lab.nudge(explorer)
+        assert explorer.bounding_box()["height"] < room
+        assert explorer.evaluate(UNREADABLE) == []
     shown = "\n".join(page.locator(".jp-OutputArea").all_inner_texts())
     assert [text for text in ERRORS if text in shown] == []
     assert page.locator('[data-mime-type="application/vnd.jupyter.stderr"]').count() == 0

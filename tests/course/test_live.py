@@ -1,24 +1,26 @@
 """An explorer in a real JupyterLab, used as a lecturer uses it."""
 
-import nbformat
+import io
+
+import numpy as np
 import pytest
+from PIL import Image
 from playwright.sync_api import expect
 
 import lab
-import refresh
+from mclib import explore
+from mclib.explore import turning_cube
+
+IMPORT = "from mclib import explore\n"
 
 
 @pytest.fixture
-def notebook(browser, server, request):
+def notebook(browser, server):
     """Opens a new notebook with the given cells, and closes it after the test."""
     pages = []
 
     def open_with(*cells, **page_options):
-        name = f"{request.function.__name__}_{len(list(server.folder.iterdir()))}.ipynb"
-        code = [nbformat.v4.new_code_cell(cell) for cell in cells]
-        document = nbformat.v4.new_notebook(cells=code, metadata=refresh.METADATA)
-        nbformat.write(document, server.folder / name)
-        pages.append(lab.open_lesson(browser, server, name, **page_options))
+        pages.append(lab.open_cells(browser, server, *cells, **page_options))
         return pages[-1]
 
     yield open_with
@@ -39,3 +41,151 @@ def test_sliders_are_answered_on_the_kernels_main_thread(notebook):
     (explorer,) = lab.run_all(page)
     lab.nudge(explorer)
     expect(explorer.get_by_role("status")).to_have_text("1 on MainThread")
+
+
+def drag(page, locator, *fractions, steps=20):
+    """Press on `locator`, and move to these fractions of its track, keeping the button down."""
+    locator.hover()
+    page.mouse.down()
+    row = locator.locator("xpath=ancestor::*[contains(@class, 'slider-container')]").bounding_box()
+    for fraction in fractions:
+        page.mouse.move(row["x"] + fraction * row["width"], row["y"] + 10, steps=steps)
+
+
+def test_a_drag_builds_no_backlog_and_ends_on_its_last_value(notebook, server):
+    page = notebook(
+        "import os, time\n"
+        "from mclib.explore import Explorer, Slider\n"
+        "frames = []\n"
+        "def draw(panel, k):\n"
+        "    frames.append(k)\n"
+        "    while k and not os.path.exists('released'):\n"
+        "        time.sleep(0.01)\n"
+        "    return f'at {k}'\n"
+        "Explorer(draw, {'k': Slider('k', range(101))}, description='Slow.', seed=None)"
+    )
+    (explorer,) = lab.run_all(page)
+    drag(page, explorer.get_by_role("slider"), 0.9, 0.2, 1.1)
+    page.mouse.up()
+    (server.folder / "released").touch()
+    expect(explorer.get_by_role("status")).to_have_text("at 100")
+    assert int(lab.evaluate(page, "len(frames)")) <= 3  # the start, the first move and the last
+
+
+def test_a_drag_shows_no_blank_frame_and_no_change_of_height(notebook):
+    page = notebook(f"{IMPORT}explore.metropolis_steps()")
+    (explorer,) = lab.run_all(page)
+    explorer.evaluate(
+        """explorer => {
+            window.seen = {sizes: new Set(), pictures: new Set()};
+            (function look() {
+                const picture = explorer.querySelector('img');
+                seen.sizes.add(`${explorer.offsetHeight} ${picture.naturalWidth}`);
+                seen.pictures.add(picture.src);
+                requestAnimationFrame(look);
+            })();
+        }"""
+    )
+    drag(page, explorer.get_by_role("slider", name="step"), 0.9, 0, 1.1)
+    page.mouse.up()
+    expect(explorer.get_by_role("status")).to_contain_text(
+        explore.metropolis_steps().set(moment="30 verdict").readout
+    )
+    sizes, pictures = page.evaluate("[[...seen.sizes], seen.pictures.size]")
+    assert pictures > 2
+    assert len(sizes) == 1
+
+
+def test_moving_and_running_again_leave_nothing_behind(notebook):
+    page = notebook(f"{IMPORT}import gc, ipywidgets, matplotlib", "explore.dice()")
+    census = (
+        "gc.collect() and None or [sum(isinstance(o, kind) for o in gc.get_objects()) "
+        "for kind in (ipywidgets.Widget, matplotlib.figure.Figure, matplotlib.lines.Line2D)]"
+    )
+    counts = []
+    for _ in range(4):
+        (explorer,) = lab.run_all(page)
+        for _ in range(3):
+            lab.nudge(explorer)
+        counts.append(lab.evaluate(page, census))
+    assert counts[-1] == counts[1]
+
+
+def test_things_that_unfold_can_be_played_paused_and_stepped(notebook):
+    names = ["darts", "metropolis_steps", "box", "ensemble", "lattice"]
+    page = notebook(*(f"{IMPORT}explore.{name}()" for name in names))
+    for explorer in lab.run_all(page):
+        slider, picture = explorer.get_by_role("slider").first, lab.picture(explorer)
+        play = explorer.get_by_role("button", name="Play or pause")
+        play.press("Enter")  # even from the slider's far end, where some begin
+        for _ in range(2):
+            expect(picture).not_to_have_attribute("src", picture.get_attribute("src"))
+        play.press("Enter")
+        expect(play.locator(".fa-play")).to_be_attached()
+        for _ in range(2):  # the last frame may still be waiting for the one before it
+            lab.evaluate(page, "None")
+        position = float(slider.get_attribute("aria-valuenow"))
+        explorer.get_by_role("button", name="Step").click()
+        expect(slider).to_have_attribute("aria-valuenow", f"{position + 1:.1f}")
+
+
+def bands(cubes, which):
+    """How many separate stripes one cube's dots make across RANDU's planes, seen edge-on."""
+    pixels = np.asarray(Image.open(io.BytesIO(cubes.screenshot())).convert("RGB")).astype(int)
+    red, _, blue = np.array_split(pixels, 3, axis=1)[which].transpose(2, 0, 1)
+    down, across = np.nonzero(blue - red > 90)
+    normal = np.array([9, -6, 1]) @ turning_cube._projection(**turning_cube.EDGE_ON)
+    heights = np.sort(np.column_stack([across, -down]) @ normal / np.linalg.norm(normal))
+    middle = heights[abs(heights - np.median(heights)) < np.ptp(heights) / 5]
+    return [1 + int(np.sum(np.diff(each) > 4)) for each in (heights, middle)]
+
+
+def test_the_cube_turns_without_the_kernel_and_shows_fifteen_planes(notebook):
+    page = notebook(f"{IMPORT}explore.cube()")
+    (explorer,) = lab.run_all(page)
+    cubes, turn = lab.picture(explorer), explorer.get_by_role("slider", name="turn")
+    assert bands(cubes, 0)[1] == 1
+    page.evaluate(
+        """() => {
+            window.sent = 0;
+            jupyterapp.shell.currentWidget.sessionContext.session.kernel.anyMessage.connect(
+                (_, {direction}) => { sent += direction === 'send' });
+        }"""
+    )
+    cubes.hover()
+    box = cubes.bounding_box()
+    page.mouse.down()
+    page.mouse.move(box["x"] + box["width"] / 2 + 200, box["y"] + box["height"] / 2, steps=20)
+    expect(cubes).to_have_attribute("data-drawn", "330.0 18.0 2000")
+    assert page.evaluate("sent") == 0
+    page.mouse.up()
+    expect(turn).to_have_attribute("aria-valuetext", "330")
+    cubes.press("ArrowLeft")
+    cubes.press("Shift+ArrowDown")
+    expect(cubes).to_have_attribute("data-drawn", "331.0 28.0 2000")
+    explorer.get_by_role("button", name="Edge-on").click()
+    expect(cubes).to_have_attribute("data-drawn", "58.0 18.0 2000")
+    assert bands(cubes, 0)[0] == 15
+    assert bands(cubes, 1)[1] == 1
+
+
+def test_sharp_on_a_dense_screen_large_on_a_projector_and_legible_in_the_dark(notebook):
+    page = notebook(f"{IMPORT}explore.dice()", device_scale_factor=2)
+    (explorer,) = lab.run_all(page)
+    picture, readout = lab.picture(explorer), explorer.get_by_role("status")
+    sharp = "p => p.naturalWidth >= 1.95 * p.clientWidth"
+    page.wait_for_function(sharp, arg=picture.element_handle())
+    small = picture.bounding_box()["height"], readout.bounding_box()["height"]
+    lab.evaluate(page, "explore.projector()")
+    page.wait_for_function(
+        "([p, was]) => p.clientHeight > 1.15 * was", arg=[picture.element_handle(), small[0]]
+    )
+    page.wait_for_function(sharp, arg=picture.element_handle())
+    assert readout.bounding_box()["height"] > 1.25 * small[1]
+    for theme, light in (("JupyterLab Dark", "false"), ("JupyterLab Light", "true")):
+        lab.command(page, "apputils:change-theme", theme=theme)
+        expect(page.locator("body")).to_have_attribute("data-jp-theme-light", light)
+        expect(page.locator("#jupyterlab-splash")).to_have_count(0)
+        for part in (readout, explorer.locator(".widget-label").first):
+            darkest, lightest = Image.open(io.BytesIO(part.screenshot())).convert("L").getextrema()
+            assert lightest - darkest > 180

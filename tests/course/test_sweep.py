@@ -1,6 +1,5 @@
 """Every control of every explorer, moved after its whole lesson has run."""
 
-import inspect
 import re
 
 import nbformat
@@ -8,8 +7,7 @@ import pytest
 
 import refresh
 import sweep
-from mclib import explore
-from project import LESSONS, read, source
+from project import DEMOS, LESSONS, read, source
 
 
 def solve(cell):
@@ -37,15 +35,14 @@ def test_every_control(lesson, tmp_path):
     assert int(outputs[-1].text) == shown > 0
 
 
-def explorer_names():
-    functions = {name: getattr(explore, name) for name in explore.__all__}
-    return [
-        name
-        for name, f in functions.items()
-        if inspect.isfunction(f) and f.__annotations__["return"] is explore.Explorer
-    ]
-
-
-@pytest.mark.parametrize("name", explorer_names())
+@pytest.mark.parametrize("name", sweep.explorer_names())
 def test_every_explorer_is_in_a_lesson(name):
     assert any(f"explore.{name}(" in source(lesson) for lesson in LESSONS)
+
+
+def test_the_demonstrations_are_every_explorer_in_course_order_under_a_question():
+    taught = re.findall(r"explore\.(\w+)\(", "\n".join(map(source, LESSONS)))
+    in_order = [name for name in dict.fromkeys(taught) if name in sweep.explorer_names()]
+    cells = read(DEMOS).cells[2:]
+    assert [cell.source for cell in cells[1::2]] == [f"explore.{name}()" for name in in_order]
+    assert all(cell.source.endswith("?") for cell in cells[::2])

@@ -12,8 +12,15 @@ from PIL import Image
 
 import sweep
 from mclib import explore
-from mclib.explore import Choice, Explorer, Slider
-from mclib.explore.explorer import FAILURE
+from mclib.explore import Choice, Explorer, Slider, turning_cube
+from mclib.explore.explorer import FAILURE, _opened
+
+
+@pytest.fixture(autouse=True)
+def _close_explorers():
+    yield
+    for explorer in list(_opened):
+        explorer.close()
 
 
 def line(panel, slope, seed):
@@ -170,3 +177,31 @@ def overflows(panel, slope, seed):
 )
 def test_the_sweep_finds_planted_faults(draw, fault):
     assert fault in "\n".join(sweep.faults(simple(draw)))
+
+
+@pytest.fixture
+def projector():
+    with plt.rc_context():
+        explore.projector()
+        yield
+        explore.projector(False)
+
+
+@pytest.mark.parametrize("name", sweep.explorer_names())
+def test_nothing_is_clipped_at_projector_sizes(projector, name):
+    explorer = getattr(explore, name)()
+    assert FAILURE not in explorer.readout
+    assert not sweep.touches_edge(sweep.picture(explorer))
+
+
+def test_the_cubes_still_is_edge_on_whichever_way_it_is_turned():
+    assert explore.cube()._still() == explore.cube().set("Edge-on")._still()
+    line_of_sight = np.cross(*turning_cube._projection(**turning_cube.EDGE_ON).T)
+    assert abs(line_of_sight @ [9, -6, 1]) < 0.01
+
+
+def test_the_lattice_lives_on_when_it_is_heated():
+    explorer = explore.lattice().set(start="all up", temperature=1, size=32)
+    assert "After 200 sweeps" in explorer.readout
+    assert "After 240 sweeps" in explorer.set(temperature=5).readout
+    assert "After 0 sweeps, |m| = 1.000" in explorer.set(clock=0).readout

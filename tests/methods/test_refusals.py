@@ -16,6 +16,10 @@ def bell(x):
     return -x * x
 
 
+def slope(x):
+    return -2 * x
+
+
 METHODS = {
     "integrate": lambda n, rng: mclib.integrate(np.exp, 0, 1, n, rng=rng).value,
     "hit_or_miss": lambda n, rng: mclib.hit_or_miss(np.sin, 0, 1, 0, 1, n, rng=rng).value,
@@ -27,6 +31,25 @@ METHODS = {
     "maxwell_juttner": lambda n, rng: mclib.maxwell_juttner(1, n, rng=rng),
     "metropolis": lambda n, rng: mclib.metropolis(bell, 0, n, step=1, rng=rng).samples,
     "two_sided_box": lambda n, rng: mclib.two_sided_box(10, 5, n, rng=rng),
+    "gamma": lambda n, rng: mclib.gamma(3, 2, n, rng=rng),
+    "chi_square": lambda n, rng: mclib.chi_square(3, n, rng=rng),
+    "bernoulli": lambda n, rng: mclib.bernoulli(0.3, n, rng=rng),
+    "binomial": lambda n, rng: mclib.binomial(9, 0.7, n, rng=rng),
+    "geometric": lambda n, rng: mclib.geometric(0.3, n, rng=rng),
+    "poisson": lambda n, rng: mclib.poisson(3, n, rng=rng),
+    "discrete": lambda n, rng: mclib.discrete([1, 2, 3], n, rng=rng),
+    "select": lambda n, rng: mclib.select(5, n, rng=rng),
+    "drift_diffusion": lambda n, rng: (
+        mclib.drift_diffusion(bell, slope, 0, n, dt=1, rng=rng).samples
+    ),
+    "slab": lambda n, rng: [e.value for e in vars(mclib.slab(2, 0.9, n, rng=rng)).values()],
+    "multiplication": lambda n, rng: mclib.multiplication(2, 0.3, 0.4, n, rng=rng).value,
+    "antithetic": lambda n, rng: mclib.antithetic(np.exp, 0, 1, n, rng=rng).value,
+    "control": lambda n, rng: mclib.control_variate(np.exp, bell, -1 / 3, 0, 1, n, rng=rng).value,
+    "stratified": lambda n, rng: mclib.stratified(np.exp, 0, 1, n, rng=rng).value,
+    "sobol": lambda n, rng: mclib.sobol(np.exp, 0, 1, n, rng=rng).value,
+    "ising": lambda n, rng: mclib.ising(4, 2.5, n, rng=rng).energy,
+    "wolff": lambda n, rng: mclib.wolff(4, 2.5, n, rng=rng).energy,
 }
 
 
@@ -96,6 +119,28 @@ REFUSED = {
     "never changes": lambda: mclib.autocorrelation_time(np.ones(100)),
     "only 10 particles": lambda: mclib.two_sided_box(10, 11, 5),
     "modulus m must be": lambda: mclib.LCG(1, 1, 0),
+    "is a probability": lambda: mclib.binomial(5, 1.5, 10),
+    "wait would be too long": lambda: mclib.geometric(0, 10),
+    "cannot be negative": lambda: mclib.poisson(-1, 10),
+    "too long a table": lambda: mclib.poisson(1e15, 10),
+    "would lose digits": lambda: mclib.gamma(1e-5, 1, 10),
+    "not all zero": lambda: mclib.discrete([0, 0], 10),
+    "only 3 items": lambda: mclib.select(4, 3),
+    "not empty": lambda: mclib.kde([], [0]),
+    "samples are constant": lambda: mclib.kde([0.1] * 7, [0]),
+    "samples holds NaN": lambda: mclib.kde([1, math.nan], [0]),
+    "bandwidth must be greater": lambda: mclib.kde([1, 2], [0], bandwidth=0),
+    "dt must be greater": lambda: mclib.drift_diffusion(bell, slope, 0, 10, dt=0),
+    "ran away": lambda: mclib.drift_diffusion(bell, slope, 1, 999, dt=3, adjust=False, rng=1),
+    "gradient is NaN": lambda: mclib.drift_diffusion(bell, np.log, -1, 10, dt=1),
+    "must give 2 numbers": lambda: mclib.drift_diffusion(np.sum, np.sum, [0, 0], 10, dt=1),
+    "thickness cannot": lambda: mclib.slab(-1, 0.5, 10),
+    "add to 1.2": lambda: mclib.multiplication(2, 0.6, 0.6, 100),
+    "too small to measure": lambda: mclib.multiplication(2, 0.5, 0, 100),
+    "a must be finite and below b": lambda: mclib.sobol(np.exp, 1, 0, 64),
+    "size must be at least 2": lambda: mclib.ising(1, 2, 10),
+    "temperature must be greater": lambda: mclib.wolff(4, 0, 10),
+    "4 × 4 array": lambda: mclib.ising(4, 2, 10, start=np.zeros((4, 4))),
     "needs an LCG": lambda: mclib.spectral_test(np.random.default_rng(1), 3),
 }
 

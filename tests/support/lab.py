@@ -7,14 +7,17 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
-from playwright.sync_api import expect
+import nbformat
+from playwright.sync_api import expect, sync_playwright
 
 BROWSERS = [os.environ.get("MCLIB_CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
 CHROMIUM = next(filter(None, map(shutil.which, BROWSERS)), None)
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-PATIENCE = 180  # seconds; only ever used up when something is broken
+PATIENCE = 90  # seconds; only ever used up when something is broken
 expect.set_options(timeout=PATIENCE * 1000)
 
 SETTINGS = {
@@ -22,6 +25,21 @@ SETTINGS = {
     "notebook-extension/tracker": {"windowingMode": "none"},
     "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
 }
+# Defines press(), which gives the milliseconds from a key to a new picture ready to be shown.
+PRESS = """() => { window.press = (area, slider, key) => new Promise(done => {
+    const shown = () => area.querySelector('img, canvas');
+    const mark = () => shown()?.src ?? shown()?.dataset.drawn;
+    const [before, began] = [mark(), performance.now()];
+    const finish = took => { watcher.disconnect(); clearTimeout(unchanged); done(took) };
+    const unchanged = setTimeout(() => finish(null), 2000);
+    const watcher = new MutationObserver(async () => {
+        if (!mark() || mark() === before) return;
+        await shown().decode?.();
+        finish(performance.now() - began);
+    });
+    watcher.observe(area, {subtree: true, childList: true, attributeFilter: ['src', 'data-drawn']});
+    slider.dispatchEvent(new KeyboardEvent('keydown', {key}));
+}) }"""
 
 
 class Server:
@@ -80,6 +98,28 @@ def open_lesson(browser, server, name=None, **page_options):
         }"""
     )
     return page
+
+
+def open_cells(browser, server, *cells, **page_options):
+    """A page on a new notebook that holds these cells."""
+    name = f"scratch_{time.time_ns()}.ipynb"
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(c) for c in cells])
+    notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
+    nbformat.write(notebook, server.folder / name)
+    return open_lesson(browser, server, name, **page_options)
+
+
+@contextmanager
+def scratch_lab():
+    """For scripts: a browser and a JupyterLab of their own. Yields `open_cells`, ready to call."""
+    with (
+        TemporaryDirectory() as home,
+        sync_playwright() as playwright,
+        running_lab(Path(home)) as server,
+    ):
+        yield partial(
+            open_cells, playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET), server
+        )
 
 
 def command(page, name, **arguments):

@@ -7,6 +7,7 @@ import nbformat
 ROOT = Path(__file__).resolve().parents[2]
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 LESSONS = [path for path in NOTEBOOKS if path.name[0].isdigit()]
+DEMOS = ROOT / "notebooks/demos.ipynb"
 
 
 def read(path):

@@ -9,8 +9,18 @@ import ipywidgets as widgets
 import numpy as np
 from PIL import Image
 
+from mclib import explore
 from mclib.explore import cells
 from mclib.explore.explorer import FAILURE
+
+
+def explorer_names():
+    functions = {name: getattr(explore, name) for name in explore.__all__}
+    return [
+        name
+        for name, f in functions.items()
+        if inspect.isfunction(f) and f.__annotations__["return"] is explore.Explorer
+    ]
 
 
 def family(widget):

@@ -1,0 +1,44 @@
+"""Is the checker calibrated? Correct answers are examined with many seeds.
+
+A failure once in 10,000 is too rare to count. But if the p-values are honest, the share of them
+below any level is at most that level, and that can be seen.
+"""
+
+import time
+from collections import Counter
+
+import numpy as np
+
+import mclib
+from answers import RIGHT
+from mclib.exercises import catalogue
+from mclib.exercises.checker.exam import LEVEL, Exam, Wrong
+
+SEEDS = 200
+
+p_values, failures, most_tests, slowest = [], Counter(), 0, (0, "")
+for name, exercise in catalogue().items():
+    for answer in (exercise.solution, *RIGHT[name]):
+        began = time.perf_counter()
+        mclib.check(name, answer)
+        slowest = max(slowest, (time.perf_counter() - began, name))
+    own = []
+    for seed in range(SEEDS):
+        exam = Exam(exercise, exercise.solution, seed)
+        try:
+            exercise.examine(exam)
+        except Wrong:
+            failures[name] += 1
+        own += exam.p_values
+        most_tests = max(most_tests, len(exam.p_values))
+    p_values += own
+    print(
+        f"{name:16} {len(own):6} p-values, {np.sum(np.array(own) < 1e-3):3} below 0.001", flush=True
+    )
+
+print(f"{SEEDS * len(catalogue()):,} examinations, failures: {dict(failures)}")
+for level in (1e-2, 1e-3, 1e-4, 1e-5):
+    print(
+        f"below {level}: {np.sum(np.array(p_values) < level)}, of {level * len(p_values):.0f} allowed"
+    )
+print(f"at most {most_tests} tests at {LEVEL}; slowest check {slowest[0]:.1f} s, for {slowest[1]}")
