@@ -20,9 +20,11 @@ def _gallery() -> dict[str, Callable[[int, float], Any]]:
     from scipy import stats  # slow to import, and few explorers need it
 
     def urn(k: int, p: float) -> Any:
-        law = stats.hypergeom(40, round(40 * p), k)
+        # As a table, because SciPy's own moments divide by zero when all 40 are drawn.
+        table = stats.hypergeom.pmf(np.arange(k + 1), 40, round(40 * p), k)
+        law = stats.rv_discrete(values=(np.arange(k + 1), table))
         words = f"{k} drawn from 40, of which {40 * p:.0f} are marked"
-        return words, law, make.discrete, (law.pmf(np.arange(k + 1)),)
+        return words, law, make.discrete, (table,)
 
     return {
         "binomial": lambda k, p: (f"{k} trials, p = {p}", stats.binom(k, p), make.binomial, (k, p)),
@@ -84,7 +86,7 @@ def gallery() -> Explorer:
         plots.label(cumulative, "x", "CDF", span, (0, 1.03))
         return (
             f"{words}: mean {mean_of(x)} (exact {law.mean():.4g}), "
-            f"variance {x.var(ddof=1):.3g} (exact {law.var():.3g})."
+            f"variance {x.var(ddof=1):.3g} (exact {round(law.var(), 9):z.3g})."
         )
 
     return Explorer(

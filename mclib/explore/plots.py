@@ -20,6 +20,7 @@ def label(
         scale = "log" if name in log else "linear"
         if axis.get_scale() != scale:  # setting a scale is slow, even to the same one
             panel.set(**{f"{name}scale": scale})
+    panel.set_autoscale_on(False)  # or the limits are first worked out from the data
     panel.set_xlim(xlim)
     panel.set_ylim(ylim)
     panel.set_xlabel(x)

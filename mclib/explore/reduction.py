@@ -64,11 +64,16 @@ LOOKS = {
 
 def error_race() -> Explorer:
     """Each method's standard error against the number of calls, in any dimension."""
-    sizes = 2 ** np.arange(7, 16, 2)
+    from scipy.stats import qmc
+
+    sizes, sets = 2 ** np.arange(8, 15, 2), reduction.SCRAMBLINGS
 
     @lru_cache(maxsize=32)
     def errors(integrand: str, d: int, seed: int) -> Array:
         f, box, rng = INTEGRANDS[integrand], ([0] * d, [1] * d), np.random.default_rng(seed)
+
+        # As reduction.sobol does, but scrambling is slow, so the shorter sets share the longest's.
+        even = np.array([f(qmc.Sobol(d, rng=rng).random(sizes[-1] // sets)) for _ in range(sets)])
 
         def one_size(n: int) -> list[Any]:
             return [
@@ -76,7 +81,7 @@ def error_race() -> Explorer:
                 reduction.antithetic(f, *box, n, rng=rng),
                 reduction.control_variate(f, lambda p: p.sum(axis=1), d / 2, *box, n, rng=rng),
                 reduction.stratified(f, *box, n, rng=rng),
-                reduction.sobol(f, *box, n, rng=rng),
+                mean_of(even[:, : n // sets].mean(axis=1)),
             ]
 
         return np.array([[e.error for e in one_size(int(n))] for n in sizes]).T
@@ -88,7 +93,7 @@ def error_race() -> Explorer:
             gain = (table[0, -1] / table[k, -1]) ** 2
             savings.plot([k, k], [1, gain], color=color, marker=marker, markevery=[1], ms=9, lw=3)
             slopes.append(f"{name} {np.polyfit(np.log(sizes), np.log(table[k]), 1)[0]:.1f}")
-        plots.label(race, "calls of f, N", "standard error", (90, 5e4), (1e-10, 1), log="xy")
+        plots.label(race, "calls of f, N", "standard error", (180, 2.4e4), (1e-10, 1), log="xy")
         savings.plot([-0.5, 4.5], [1, 1], color="grey", linewidth=0.6)
         plots.label(savings, "", "one call is worth", (-0.5, 4.5), (0.1, 1e14), log="y",
                     title=f"at N = {sizes[-1]:,}")  # fmt: skip

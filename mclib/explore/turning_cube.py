@@ -47,7 +47,7 @@ class _Turntable(AnyWidget):
     _esm = (WEB / "cube.js").read_text("utf-8")
     names = traitlets.List(traitlets.Unicode()).tag(sync=True)
     points = traitlets.Bytes().tag(sync=True)  # float32, shaped (generator, point, 3)
-    colour = traitlets.Unicode(SAMPLED).tag(sync=True)
+    colour = traitlets.List(list(bytes.fromhex(SAMPLED[1:]))).tag(sync=True)
     turn = traitlets.Int().tag(sync=True)
     tilt = traitlets.Int().tag(sync=True)
 

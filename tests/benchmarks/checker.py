@@ -38,7 +38,6 @@ for name, exercise in catalogue().items():
 
 print(f"{SEEDS * len(catalogue()):,} examinations, failures: {dict(failures)}")
 for level in (1e-2, 1e-3, 1e-4, 1e-5):
-    print(
-        f"below {level}: {np.sum(np.array(p_values) < level)}, of {level * len(p_values):.0f} allowed"
-    )
+    seen, expected = np.sum(np.array(p_values) < level), level * len(p_values)
+    print(f"below {level}: {seen}; exact p-values would give {expected:.1f}")
 print(f"at most {most_tests} tests at {LEVEL}; slowest check {slowest[0]:.1f} s, for {slowest[1]}")

@@ -4,7 +4,9 @@ import lab
 
 MOVES = """async ([explorer, moves]) => {
     const slider = explorer.querySelector('[role=slider]');
-    for (let k = 0; k < moves; k++) await press(explorer, slider, k % 20 < 10 ? 'ArrowRight' : 'ArrowLeft');
+    for (let k = 0; k < moves; k++) {
+        await press(explorer, slider, k % 20 < 10 ? 'ArrowRight' : 'ArrowLeft');
+    }
 }"""
 # One mouse move in every frame. Returns the page's frames a second, and the share that redrew.
 SPIN = """async cubes => {

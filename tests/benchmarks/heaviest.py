@@ -2,10 +2,12 @@
 
 import itertools
 import time
+import warnings
 
 import sweep
 from mclib import explore
 
+warnings.simplefilter("error")  # so that the explorer shows it, and the run stops
 slowest = []
 for name in sweep.explorer_names():
     explorer, frames = getattr(explore, name)(), []

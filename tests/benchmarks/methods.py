@@ -82,7 +82,6 @@ print(
 for n in (1e5, 1e9):
     tracemalloc.start()
     took = seconds(lambda n=n: mclib.integrate(arctan, 0, 1, n, rng=rng))
-    print(
-        f"integrate, {n:.0e} points: peak {tracemalloc.get_traced_memory()[1] / 1e6:.2f} MB, {took:.0f} s"
-    )
+    peak = tracemalloc.get_traced_memory()[1] / 1e6
+    print(f"integrate, {n:.0e} points: peak {peak:.2f} MB, {took:.0f} s")
     tracemalloc.stop()

@@ -1,5 +1,6 @@
 """An explorer in a real JupyterLab, used as a lecturer uses it."""
 
+import base64
 import io
 
 import numpy as np
@@ -77,23 +78,34 @@ def test_a_drag_shows_no_blank_frame_and_no_change_of_height(notebook):
     (explorer,) = lab.run_all(page)
     explorer.evaluate(
         """explorer => {
-            window.seen = {sizes: new Set(), pictures: new Set()};
-            (function look() {
-                const picture = explorer.querySelector('img');
-                seen.sizes.add(`${explorer.offsetHeight} ${picture.naturalWidth}`);
-                seen.pictures.add(picture.src);
-                requestAnimationFrame(look);
-            })();
+            window.heights = new Set();
+            new ResizeObserver(() => heights.add(explorer.offsetHeight)).observe(explorer);
         }"""
     )
+    # The frames that the browser really paints.
+    box, devtools, ink = (
+        lab.picture(explorer).bounding_box(),
+        page.context.new_cdp_session(page),
+        [],
+    )
+
+    def look(frame):
+        screen = Image.open(io.BytesIO(base64.b64decode(frame["data"]))).convert("L")
+        area = box["x"], box["y"], box["x"] + box["width"], box["y"] + box["height"]
+        ink.append(np.sum(np.asarray(screen.crop(area)) < 128))
+        devtools.send("Page.screencastFrameAck", {"sessionId": frame["sessionId"]})
+
+    devtools.on("Page.screencastFrame", look)
+    devtools.send("Page.startScreencast", {"format": "jpeg"})
     drag(page, explorer.get_by_role("slider", name="step"), 0.9, 0, 1.1)
     page.mouse.up()
     expect(explorer.get_by_role("status")).to_contain_text(
         explore.metropolis_steps().set(moment="30 verdict").readout
     )
-    sizes, pictures = page.evaluate("[[...seen.sizes], seen.pictures.size]")
-    assert pictures > 2
-    assert len(sizes) == 1
+    devtools.remove_listener("Page.screencastFrame", look)
+    assert len(set(ink)) > 2
+    assert min(ink) > max(ink) / 3
+    assert page.evaluate("heights.size") == 1
 
 
 def test_moving_and_running_again_leave_nothing_behind(notebook):
@@ -125,7 +137,7 @@ def test_things_that_unfold_can_be_played_paused_and_stepped(notebook):
         for _ in range(2):  # the last frame may still be waiting for the one before it
             lab.evaluate(page, "None")
         position = float(slider.get_attribute("aria-valuenow"))
-        explorer.get_by_role("button", name="Step").click()
+        explorer.get_by_role("button", name="Step", exact=True).click()
         expect(slider).to_have_attribute("aria-valuenow", f"{position + 1:.1f}")
 
 

@@ -32,28 +32,35 @@ function draw(canvas, model, angles) {
   const points = new Float32Array(buffer.slice(byteOffset, byteOffset + byteLength)); // aligned
   const [each, room] = [points.length / names.length, width / names.length];
   const type = parseFloat(getComputedStyle(canvas).fontSize) * 1.15 * devicePixelRatio;
-  const dot = type * (each > 6000 ? 0.11 : 0.17);
+  const unit = Math.min(room, height - 2 * type) / 1.9;
+  const places = names.map((_, k) => projection(angles, (k + 0.5) * room, height / 2 + type, unit));
   const pen = canvas.getContext("2d", { alpha: false });
-  pen.fillStyle = "white";
-  pen.fillRect(0, 0, width, height);
+
+  // Setting pixels is several times faster than asking the canvas for so many rectangles.
+  const image = new ImageData(width, height);
+  const pixels = new Uint32Array(image.data.buffer).fill(0xffffffff);
+  const [ink] = new Uint32Array(Uint8Array.from([...model.get("colour"), 255]).buffer);
+  const dot = Math.max(Math.round(type * (each > 15000 ? 0.08 : 0.15)), 1);
+  for (let i = 0; i < points.length; i += 3) {
+    const [across, down] = places[Math.floor(i / each)](points[i], points[i + 1], points[i + 2]);
+    const corner = Math.round(down - dot / 2) * width + Math.round(across - dot / 2);
+    for (let row = corner; row < corner + dot * width; row += width) {
+      for (let k = 0; k < dot; k++) pixels[row + k] = ink;
+    }
+  }
+  pen.putImageData(image, 0, 0);
+
   Object.assign(pen, { font: `${type}px sans-serif`, textAlign: "center", textBaseline: "middle" });
-  Object.assign(pen, { strokeStyle: "grey", lineWidth: type / 14 });
+  Object.assign(pen, { fillStyle: "#111", strokeStyle: "grey", lineWidth: type / 14 });
 
   names.forEach((name, k) => {
-    const unit = Math.min(room, height - 2 * type) / 1.9;
-    const place = projection(angles, (k + 0.5) * room, height / 2 + type, unit);
+    const place = places[k];
     pen.beginPath();
     for (const [from, to] of EDGES) {
       pen.moveTo(...place(...from));
       pen.lineTo(...place(...to));
     }
     pen.stroke();
-    pen.fillStyle = model.get("colour");
-    for (let i = k * each; i < (k + 1) * each; i += 3) {
-      const [across, down] = place(points[i], points[i + 1], points[i + 2]);
-      pen.fillRect(across - dot / 2, down - dot / 2, dot, dot);
-    }
-    pen.fillStyle = "#111";
     pen.fillText(name, (k + 0.5) * room, type);
     [..."xyz"].forEach((axis, i) => {
       pen.fillText(axis, ...place(...[0, 1, 2].map((j) => (i === j ? 1.04 : -0.04))));
