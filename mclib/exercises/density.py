@@ -26,7 +26,7 @@ def _kde(exam: Exam) -> None:
             "a wider bump must be lower: the division by the bandwidth is missing.": exact * h,
             "the bumps are added, and not averaged.": exact * n,
             "the factor 3/4 is missing.": exact / 0.75,
-            "the parabola goes negative beyond |u| = 1.": 0.75 * (1 - u**2).mean(axis=1) / h,
+            "the parabola goes negative beyond one bandwidth.": 0.75 * (1 - u**2).mean(axis=1) / h,
             "the bandwidth is the half-width of a bump.": density.kde(samples, x, bandwidth=h / 2),
         }
         require_equal(exam.array(samples, x, h, shape=x.shape), exact, mistakes)

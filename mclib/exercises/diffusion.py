@@ -13,6 +13,9 @@ from mclib.exercises.checker.exam import Exam, Wrong, exercise, named
 from mclib.exercises.checker.samples import require_law, tabulated
 from mclib.methods.functions import Function
 
+NEVER_REPEATS = "no step is refused, so the time-step error remains; or refusals are not recorded."
+UNBALANCED = "Is the way back on top, with the drift at the trial point and 2 dt in its exponent?"
+
 
 def diffuse(
     gradient: Callable[..., Any], positions: np.ndarray, dt: float, rng: np.random.Generator
@@ -32,8 +35,9 @@ def _diffuse(exam: Exam) -> None:
     for dt in (0.3, 0.04):
         x = exam.rng.uniform(-2.5, 2.5, 60_000)
         move, drift = exam.array(gradient, x, dt, shape=x.shape) - x, dt * gradient(x) / 2
-        share = move @ drift / (drift @ drift)
-        noise = (move - share * drift).std() / math.sqrt(drift @ drift)
+        # A fitted line, so that a kick with the wrong mean is not blamed on the drift.
+        share = np.polyfit(drift, move, 1)[0]
+        noise = (move - share * drift).std() / (drift.std() * math.sqrt(len(x)))
         if exam.objects(evidence.of_normal((share - 1) / (noise + 1e-12))):
             causes = {
                 2: "the drift is half of the gradient.",
@@ -51,6 +55,7 @@ def _diffuse(exam: Exam) -> None:
         mistakes = {
             "the kick is multiplied by dt, not by its root.": stats.norm(scale=dt**0.5),
             "the kick is not multiplied by √dt.": stats.norm(scale=dt**-0.5),
+            "the kick is a uniform number, and not a normal one.": stats.uniform(),
             "the kick has variance 2 dt; in this course it has dt.": stats.norm(scale=2**0.5),
         }
         require_law(exam, ((move - drift) / math.sqrt(dt)).round(9), stats.norm(), mistakes)
@@ -95,6 +100,6 @@ def _require_walk(
     cause = "the plain ratio ψ′/ψ is used. The proposal is not symmetric, so it needs correcting."
     require_chain(
         exam, lambda start, n: (w, gradient, start, dt, n), tabulated(w, -10, 10), chains=400,
-        steps=120, never_repeats="no step is ever refused, so the time-step error remains.",
+        steps=120, never_repeats=NEVER_REPEATS, unbalanced=UNBALANCED,
         mistakes={cause: plain} if plain else None,
     )  # fmt: skip

@@ -28,7 +28,7 @@ def hit_or_miss(
 def _hit_or_miss(exam: Exam) -> None:
     for f, a, b, y_min, y_max in (
         (named("x²", lambda x: x * x), 1.0, 3.0, 0.0, 9.0),
-        (named("x³ − 1", lambda x: x * x * x - 1), -1.0, 2.0, -2.0, 7.5),
+        (named("x³ − 1", lambda x: x * x * x - 1), -1.0, 2.0, -2.5, 7.5),
         (named("−3 / (1 + x²)", lambda x: -3 / (1 + x * x)), -0.5, 1.0, -3.0, 0.5),
     ):
         heights, width = f(a + (b - a) * (np.arange(10_000) + 0.5) / 10_000), b - a

@@ -73,6 +73,12 @@ def _ising_sweep(exam: Exam) -> None:
         rise = _energies(after) - _energies(before)
         if temperature == 4 and np.sum(after != before) < 1.5 * runs:  # a sweep changes 3 or more
             raise Wrong("The lattice hardly changes.", cause="one spin is tried, and not L × L.")
+        if len(frozen := np.argwhere((after == before).all(axis=0))):
+            raise Wrong(
+                "Some sites are never updated.",
+                f"The spin at {tuple(frozen[0].tolist())} did not flip once in {runs:,} sweeps.",
+                cause="a range that stops one short, or only one colour of the checkerboard.",
+            )
         m_before, m_after = (spins.sum(axis=(1, 2)) for spins in (before, after))
         changes = rise, m_after**2 - m_before**2, m_after - m_before
         if any(exam.objects(evidence.of_mean(change, 0)) for change in changes):

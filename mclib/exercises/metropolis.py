@@ -15,6 +15,10 @@ from mclib.methods.functions import Function
 
 FLOOR = 1e-300  # in place of 0, so that an answer may take logarithms
 NEVER_REPEATS = "a rejected step must count the old one again. Or is every trial accepted?"
+UNBALANCED = (
+    "Is the proposal centred on the present point, is the ratio up to date, and does the coin "
+    "have a random number of its own?"
+)
 
 
 def metropolis(
@@ -36,13 +40,18 @@ def metropolis(
 )
 def _metropolis(exam: Exam) -> None:
     bell = named("exp(−0.2x²)", lambda x: math.e ** (-0.2 * x * x) + FLOOR)
-    ramp = named("x − 500 on [500, 600]", lambda x: (x - 500) * (x > 500) * (x < 600) + FLOOR)
+    ramp = named("x − 500 on [500, 600]", lambda x: (x - 500) * (x > 500) * (x < 600))
     humps = named(
         "two narrow humps",
         lambda x: (0.2 + (100 * x - 0.3) ** 2) * math.e ** (-5000 * x * x) + FLOOR,
     )
     _require_walk(exam, bell, -12, 12, step=4.0, steps=250)
-    _require_walk(exam, ramp, 500, 600, step=70.0, steps=100)
+    try:
+        _require_walk(exam, ramp, 500, 600, step=70.0, steps=100)
+    except (ValueError, ZeroDivisionError):  # as math.log(0) does; the method may still be sound
+        floored = named(ramp.__name__, lambda x: ramp(x) + FLOOR)
+        _require_walk(exam, floored, 500, 600, step=70.0, steps=100)
+        exam.remarks.append("It raises an error where the density is exactly 0, as at a wall.")
     _require_walk(exam, humps, -0.08, 0.08, step=0.04, steps=100)
 
 
@@ -55,7 +64,8 @@ def _require_walk(
     }
     paths = require_chain(
         exam, lambda start, n: (w, start, step, n), tabulated(w, low, high),
-        chains=400, steps=steps, never_repeats=NEVER_REPEATS, mistakes=mistakes,
+        chains=400, steps=steps, never_repeats=NEVER_REPEATS, unbalanced=UNBALANCED,
+        mistakes=mistakes,
     )  # fmt: skip
     if not 0.9 * step < np.abs(np.diff(paths)).max() <= 1.001 * step:
         exam.remarks.append("Its proposal is sound, but in this course `step` is the half-width.")

@@ -70,7 +70,7 @@ def _transmission(exam: Exam) -> None:
         back, exact = _by_integral_equation(thickness, scattering)
         mistakes = {
             "that is the share reflected.": back,
-            "the neutrons that leave by the front are counted too.": back + exact,
+            "those reflected are counted too, or none is ever scattered backward.": back + exact,
             "only those that never collide get through.": np.exp(-thickness),
             "scattering and absorption are swapped.": _by_integral_equation(
                 thickness, 1 - scattering

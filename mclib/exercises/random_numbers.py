@@ -78,4 +78,5 @@ def _period(exam: Exam) -> None:
             "the count is one too few.": exact - 1,
             "most of the lead-in to the cycle is counted too.": visited - 1,
         }
+        exam.note = "Here the seed itself never comes back." if visited > exact else ""
         require_equal(exam.array(a, c, m, seed, shape=()), exact, mistakes)

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import stats
 
 from mclib.exercises.checker.exam import Exam, exercise
-from mclib.exercises.checker.samples import require_sampler
+from mclib.exercises.checker.samples import require_sampler, tabulated
 
 
 def exponential(rate: float, n: int, rng: np.random.Generator) -> np.ndarray:
@@ -49,6 +49,9 @@ def _normal(exam: Exam) -> None:
         "the variance is 1/2: a factor 2 is missing under the root.": stats.norm(scale=0.5**0.5),
         "the logarithm is to base 10.": stats.norm(scale=np.log(10) ** -0.5),
         "the angle does not go all the way round, or the sign is lost.": stats.halfnorm(),
+        "the angle goes only half way round, so every sine is positive.": tabulated(
+            lambda x: np.exp(-x * x / 2) * (2 + np.sign(x)), -8, 8
+        ),
         "that is the radius alone.": stats.rayleigh(),
     }
     require_sampler(exam, n=240_000, law=stats.norm(), mistakes=mistakes)

@@ -75,7 +75,9 @@ def _require_single_moves(before: Array, counts: Array, particles: int) -> None:
         cause = "that is the count on the right."
     elif before[at] in (0, particles):
         runaway = np.mean(np.abs(counts / particles - 0.5) > 0.45) > 0.5
-        cause = SWAPPED if runaway else "from an empty side, no particle can be chosen."
+        cause = "from an empty side, no particle can be chosen."
+        if runaway:
+            cause = f"{SWAPPED} Or is the chance not worked out afresh at each step?"
     raise Wrong(
         "A step is impossible.",
         f"At step {at + 1} the count went from {before[at]:g} to {counts[at]:g}.",

@@ -142,13 +142,15 @@ class Explorer:
         """Put the present settings in the picture, and return the readout."""
         canvas, view = self._open()
         try:
-            readout = str(canvas.paint(partial(self._draw, **self._settings)) or "")
+            return str(canvas.paint(partial(self._draw, **self._settings)) or "")
         except Exception:
-            canvas.paint(lambda *panels: None)  # the last picture belongs to other settings
+            # The old picture belongs to other settings, and the fault may be in a lasting label.
+            canvas = Canvas(self._widths, style.current, view.helper.scale)
+            canvas.paint(lambda *panels: None)
+            self._live = canvas, view
             raise
         finally:
             view.picture.value = canvas.png()
-        return readout
 
     def _checked(self, settings: Settings) -> Settings:
         if unknown := settings.keys() - self._defaults.keys():

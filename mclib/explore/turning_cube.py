@@ -87,14 +87,18 @@ class _Cubes(Explorer):
             readout = f"Different values of 9x − 6y + z among {n:,} points: {counts}."
             self._drawn = sample, points, readout
         self._open()[1].picture.points = self._drawn[1].astype("<f4").tobytes()
-        return self._drawn[2]
+        # From any other side, the count would give the secret away.
+        sight = np.cross(*_projection(self._settings["turn"], self._settings["tilt"]).T)
+        edge_on = abs(sight @ RANDU_NORMAL) < 0.5
+        return self._drawn[2] if edge_on else f"{n:,} points in each cube. Drag them to turn them."
 
     def _still(self) -> bytes:
-        canvas, failed = Canvas(self._widths), self.readout.startswith(FAILURE)
-        canvas.paint(
-            (lambda *_: None) if failed else partial(self._draw, **self._settings | EDGE_ON)
-        )
-        return canvas.still(self._readout, "A still picture, with the cubes turned edge-on.")
+        canvas = Canvas(self._widths)
+        if self.readout.startswith(FAILURE) or self._drawn is None:
+            canvas.paint(lambda *panels: None)
+            return canvas.still(self._readout)
+        canvas.paint(partial(self._draw, **self._settings | EDGE_ON))
+        return canvas.still(self._drawn[2], "A still picture, with the cubes turned edge-on.")
 
 
 def _draw(

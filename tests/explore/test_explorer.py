@@ -82,6 +82,17 @@ def test_an_exception_is_one_line_of_text_and_the_next_move_recovers():
     assert explorer.set(slope=1).readout == "slope 1"
 
 
+def test_a_label_that_cannot_be_drawn_does_not_outlive_its_frame():
+    def badly_labelled(panel, slope, seed):
+        if slope == 2:
+            panel.set_title(r"$\nonsense$")
+        return line(panel, slope, seed)
+
+    explorer = simple(badly_labelled)
+    assert FAILURE in explorer._repr_mimebundle_()[0]["text/plain"]
+    assert explorer.set(slope=3).readout == "slope 3"
+
+
 def test_the_bundle_holds_a_widget_an_opaque_still_and_stable_text():
     bundle, _ = simple()._repr_mimebundle_()
     assert "application/vnd.jupyter.widget-view+json" in bundle
@@ -196,6 +207,8 @@ def test_nothing_is_clipped_at_projector_sizes(projector, name):
 
 def test_the_cubes_still_is_edge_on_whichever_way_it_is_turned():
     assert explore.cube()._still() == explore.cube().set("Edge-on")._still()
+    assert "RANDU" not in explore.cube().readout
+    assert "RANDU 15, MINSTD 2,000" in explore.cube().set("Edge-on").readout
     line_of_sight = np.cross(*turning_cube._projection(**turning_cube.EDGE_ON).T)
     assert abs(line_of_sight @ [9, -6, 1]) < 0.01
 

@@ -54,6 +54,7 @@ right(
 slip("darts", "share of hits, π/4", "4 * (", "1 * (")
 slip("darts", "factor 4 too", "np.sqrt(n)", "np.sqrt(n) / 4")
 slip("darts", "scatter of one term", " / np.sqrt(n)", "")
+wrong("darts", "true miss", after("darts", lambda pair: (pair[0], abs(pair[0] - math.pi))))
 wrong("darts", "swapped", after("darts", lambda pair: pair[::-1]))
 wrong("darts", "Two numbers", after("darts", lambda pair: pair[0]))
 wrong("darts", "very same number", lambda n, rng: (math.pi, 1.642 / math.sqrt(n)))
@@ -114,7 +115,7 @@ right("normal", polar, lambda n, rng: special.ndtri(rng.random(n)))
 slip("normal", "factor 2 is missing", "-2 *", "-")
 slip("normal", "n is odd", "[:n]", "")
 slip("normal", "not independent", "np.sin", "np.cos")
-slip("normal", "right distribution|not independent", "2 * np.pi", "np.pi")
+slip("normal", "half way round", "2 * np.pi", "np.pi")
 wrong("normal", "1.05 times", lambda n, rng: 1.05 * rng.standard_normal(n))
 wrong("normal", "shape that is wrong", lambda n, rng: rng.uniform(-(3**0.5), 3**0.5, n))
 wrong("normal", "shape that is wrong", lambda n, rng: rng.random((n, 12)).sum(axis=1) - 6)
@@ -164,6 +165,12 @@ def signed_count(f, a, b, y_min, y_max, n, rng):
 
 right("hit_or_miss", signed_count, lambda *g: mclib.hit_or_miss(*g[:-1], rng=g[-1]))
 slip("hit_or_miss", "not added back", " + y_min * (b - a)", "")
+slip(
+    "hit_or_miss",
+    "counted as positive",
+    "np.mean(y < f(x))",
+    "np.mean((y < f(x)) != (y < 0)) - y_min * (b - a)",
+)
 slip("hit_or_miss", "wrong sign", " + y_min * (b - a)", " - y_min * (b - a)")
 slip("hit_or_miss", "made an area", " + y_min * (b - a)", " + y_min")
 slip("hit_or_miss", "scatter too much", "rng.random(n)", "rng.random(10)")
@@ -237,6 +244,12 @@ wrong(
     )[:n],
 )
 slip("metropolis", "never repeats", TEST, "True")
+slip(
+    "metropolis",
+    "does not sample",
+    "        if rng",
+    "        while density(trial) == 0: trial = x + rng.uniform(-step, step)\n        if rng",
+)
 slip("metropolis", "never moves", "x = trial", "pass")
 slip("metropolis", "never steps downhill", "rng.random() * density(x)", "density(x)")
 slip("metropolis", "upside down|never repeats", TEST, "rng.random() * density(trial) < density(x)")
@@ -247,7 +260,7 @@ slip("metropolis", "does not sample", "trial = x +", "trial = start +")
 slip("metropolis", "does not sample", "density(x) <", "density(start) <")
 slip("metropolis", "does not sample", "(2 * rng.random() - 1)", "(2 * rng.random() - 0.95)")
 slip("metropolis", "does not sample", "rng.random() * d", "((trial - x) / step + 1) / 2 * d")
-slip("metropolis", "does not sample|never repeats", "= start, []", "= 0.0, []")
+slip("metropolis", "begin at `start`", "= start, []", "= 0.0, []")
 slip("metropolis", "hardly explores", "x + step *", "x + 1.0 *")
 slip("metropolis", "start is included", "= start, []", "= start, [start]")
 
@@ -330,7 +343,7 @@ wrong(
     lambda mean, n, rng: rng.binomial(20 * math.ceil(mean), mean / 20 / math.ceil(mean), n),
 )
 
-right("selection", lambda k, items, rng: rng.permutation(items)[:k])
+right("selection", lambda k, items, rng: set(rng.permutation(items)[:k]))
 slip("selection", "still needed", "(k - len(chosen)) / (items - item)", "k / items")
 wrong("selection", "with replacement", lambda k, items, rng: rng.integers(items, size=k))
 wrong("selection", "likelier", lambda k, items, rng: (rng.integers(items) + np.arange(k)) % items)
@@ -362,9 +375,10 @@ right(
     ],
 )
 slip("diffuse", "half of the gradient", " / 2", "")
+slip("diffuse", "uniform number", "standard_normal", "random")
 slip("diffuse", "wrong sign", "+ dt * drift", "- dt * drift")
 slip("diffuse", "not by its root", "np.sqrt(dt)", "dt")
-slip("diffuse", "Every draw is the same|drift is not right", "(len(positions))", "()")
+slip("diffuse", "Every draw is the same", "(len(positions))", "()")
 
 
 def in_logarithms(density, gradient, start, dt, n, rng):
@@ -457,3 +471,4 @@ slip("ising_sweep", "too small", "-2 * spins", "-spins")
 slip("ising_sweep", "never accepted", "rng.random() < np.exp", "1 <= np.exp")
 slip("ising_sweep", "equilibrium", "/ temperature", "/ (1.1 * temperature)")
 slip("ising_sweep", "hardly changes|one spin", "range(size * size)", "range(1)")
+slip("ising_sweep", "never updated", "int(size * rng", "int((size - 1) * rng")

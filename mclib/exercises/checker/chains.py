@@ -28,6 +28,7 @@ def require_chain(
     chains: int,
     steps: int,
     never_repeats: str,
+    unbalanced: str,
     mistakes: Mapping[str, Law] | None = None,
 ) -> Array:
     """The answer, called with ``walk(start, n)``, must sample `law`. Returns its paths."""
@@ -46,7 +47,8 @@ def require_chain(
     if moves.all():
         raise Wrong("Your chain never repeats a point.", cause=never_repeats, picture=picture)
     if not moves.any():
-        raise Wrong("Your chain never moves.", cause="an accepted trial does not replace x.")
+        cause = "an accepted trial does not replace x, or the walker does not begin at `start`."
+        raise Wrong("Your chain never moves.", cause=cause)
     if moves.min() >= 0 or moves.max() <= 0:
         cause = "the proposal is one-sided. A step back must be as likely as a step forward."
         raise Wrong("Your chain moves in one direction only.", cause=cause, picture=picture)
@@ -59,9 +61,11 @@ def require_chain(
         known = [why for why, other in (mistakes or {}).items() if _gap(late, other) < 0.012]
         raise Wrong(
             "Your chain does not sample the target.",
-            f"Expected mean {law.mean():z.4g} and standard deviation {law.std():.4g}.",
+            f"Expected mean {round(law.mean(), 9):z.4g} and standard deviation {law.std():.4g}.",
             f"Got mean {late.mean():z.4g} and standard deviation {late.std():.4g}.",
-            cause=first(known) or _by_behaviour(paths, law),
+            cause=first(known)
+            or _by_behaviour(paths, law)
+            or f"detailed balance is broken. {unbalanced}",
             picture=picture,
         )
     # A chain that hardly moves keeps any law. With the step given, a sound one crosses dozens
@@ -76,13 +80,10 @@ def _gap(x: Array, law: Law) -> float:
     return float(np.abs(law.cdf(np.sort(x)) - np.linspace(0, 1, len(x))).max())
 
 
-def _by_behaviour(paths: Array, law: Law) -> str:
+def _by_behaviour(paths: Array, law: Law) -> str | None:
     rise = np.diff(law.pdf(paths))
     if (rise >= -1e-3 * law.pdf(paths).max()).all() and rise.any():
         return "it never steps downhill, so it finds the peak and stays there."
     if np.abs(paths[:, -1] - law.mean()).mean() > 3 * law.std():
         return "it runs away from the peak. Is the ratio upside down, or the test reversed?"
-    return (
-        "detailed balance is broken. Is the proposal centred on the present point, is the ratio "
-        "up to date, and does the coin have a random number of its own?"
-    )
+    return None

@@ -82,6 +82,11 @@ def require_estimate_and_error(
             cause=cause or "the points are not drawn as asked, or there are not n of them.",
             picture=picture,
         )
+    if np.allclose(np.abs(errors), np.abs(values - exact), rtol=0.01, atol=0.01 * true_error):
+        cause = "that is the true miss, which needs the answer. Work the error out from the sample."
+        raise Wrong("The estimate is right, but its error bar is not.", cause=cause)
+    if np.ptp(errors) == 0:
+        exam.remarks.append("Its error bar never varies. In real work, only the sample gives it.")
     if errors.min() < 0 or exam.objects(evidence.of_mean((errors / true_error) ** 2, 1, SLACK)):
         raise Wrong(
             "The estimate is right, but its error bar is not.",

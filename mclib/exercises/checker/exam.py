@@ -84,7 +84,7 @@ class Exam:
         result = self._answer(*map(copy.copy, given), *rng)  # it may change its arguments
         if result is None:
             raise Wrong("Your function returned None.", cause="a missing `return`.")
-        if isinstance(result, Iterator):
+        if isinstance(result, Iterator | set):
             return list(itertools.islice(result, 10**6))
         return result
 

@@ -14,7 +14,7 @@ import psutil
 from mclib.exercises.checker.exam import Exam, Wrong
 
 SECONDS_FOR_FIRST_CALL = 5.0  # which is always a small one
-SECONDS_FOR_A_CALL = 15.0
+SECONDS_FOR_A_CALL = 10.0
 SECONDS_IN_ALL = 60.0
 MOST_BYTES = 400e6  # Binder has 1 GB, and an endless append fills that in a few seconds
 ENDLESS = "a loop that never ends. Does anything inside it bring its end nearer?"

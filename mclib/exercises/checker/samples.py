@@ -18,6 +18,7 @@ from mclib.methods.functions import Function
 
 Law = Any  # one of SciPy's distributions
 RESEEDED = "it makes or seeds a generator of its own. Use the `rng` that you are given."
+GROSS = 1e-100
 FITS = 1e-4  # the p-value above which a known mistake is offered as the explanation
 
 
@@ -82,7 +83,9 @@ def require_law(exam: Exam, x: Array, law: Law, mistakes: Mapping[str, Law] | No
     if impossible.any():
         raise wrong(f"It drew {x[impossible][0]:.6g}, which is impossible.")
     u = uniforms(exam, x, law)
-    require_independence(exam, u)
+    # Dependence can spoil a histogram, so it is looked for first, unless the misfit is gross.
+    if evidence.of_cdf(u) > GROSS:
+        require_independence(exam, u)
     p_values = [evidence.of_cdf(u), evidence.of_cells(u, 40), evidence.of_tails(u)]
     mean, *moments = evidence.of_moments(u)
     fine = evidence.of_cells(u, len(u) // 20)
