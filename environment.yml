@@ -8,7 +8,7 @@ dependencies:
   - jupyterlab>=4.7
   - anywidget>=0.9.18
   - ipywidgets>=8.1.5
-  - matplotlib-base>=3.10
+  - matplotlib-base>=3.10.7
   - numpy>=2.1
   - pillow>=10.4
   - psutil>=6.0

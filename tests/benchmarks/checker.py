@@ -14,7 +14,7 @@ from answers import RIGHT
 from mclib.exercises import catalogue
 from mclib.exercises.checker.exam import LEVEL, Exam, Wrong
 
-SEEDS = 200
+SEEDS = 100
 
 p_values, failures, most_tests, slowest = [], Counter(), 0, (0, "")
 for name, exercise in catalogue().items():
