@@ -21,7 +21,7 @@ from PIL import Image
 from mclib.explore.style import DESK, DPI, STYLE, Look
 
 # In pixels at normal size. The margins are fixed, so a longer tick label never shifts the picture.
-LEFT, RIGHT, BOTTOM, TOP = 74, 21, 48, 54
+LEFT, RIGHT, BOTTOM, TOP = 74, 21, 53, 52
 LEGEND_ROW = 20
 # Matplotlib's settings are global, and some front ends run callbacks on a second thread.
 _ONE_AT_A_TIME = threading.RLock()
