@@ -214,7 +214,7 @@ def dimension() -> Explorer:
         draw,
         {
             "d": Slider("dimension d", range(1, highest + 1), 6),
-            "n": Slider("points N", round_counts(100, most), 10_000),
+            "n": Slider("points N", round_counts(100, most), 1000),
         },
         panels=2,
         presets={
