@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+import socket
 import subprocess
 import sys
 import time
@@ -60,6 +61,11 @@ def environment(home):
     }
 
 
+def listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
 @contextmanager
 def running_lab(home, *arguments, command=(sys.executable, "-m", "mclib", "lab")):
     """Start JupyterLab from the folder `home`, and stop it afterwards."""
@@ -68,6 +74,9 @@ def running_lab(home, *arguments, command=(sys.executable, "-m", "mclib", "lab")
         file.parent.mkdir(parents=True, exist_ok=True)
         file.write_text(json.dumps(values))
     options = ["--no-browser", "--expose-app-in-browser", "--LabApp.extension_manager=readonly"]
+    with socket.create_server(("127.0.0.1", 0)) as free:  # or two workers may both choose 8888
+        port = free.getsockname()[1]
+    options.append(f"--port={port}")
     log = home / "lab.log"
     with log.open("w") as output:
         process = subprocess.Popen(
@@ -76,7 +85,8 @@ def running_lab(home, *arguments, command=(sys.executable, "-m", "mclib", "lab")
         )  # fmt: skip
     try:
         deadline = time.monotonic() + PATIENCE
-        while "is running at" not in log.read_text(errors="replace"):
+        # It announces itself a moment before it listens.
+        while "is running at" not in log.read_text(errors="replace") or not listening(port):
             assert process.poll() is None, log.read_text(errors="replace")
             assert time.monotonic() < deadline, log.read_text(errors="replace")
             time.sleep(0.1)
