@@ -57,7 +57,7 @@ class _Cubes(Explorer):
 
     def __init__(self, generators: Mapping[str, Callable[[int], Uniforms]]) -> None:
         self._generators = dict(generators)
-        self._drawn: tuple[tuple[int, int], Array, str] | None = None
+        self._drawn: tuple[tuple[int, int], bytes, str] | None = None
         super().__init__(
             partial(_draw, generators=self._generators),
             {
@@ -85,8 +85,8 @@ class _Cubes(Explorer):
             values = [len(np.unique(np.round(each @ RANDU_NORMAL, 10))) for each in points]
             counts = ", ".join(f"{k} {v:,}" for k, v in zip(self._generators, values, strict=True))
             readout = f"Different values of 9x − 6y + z among {n:,} points: {counts}."
-            self._drawn = sample, points, readout
-        self._open()[1].picture.points = self._drawn[1].astype("<f4").tobytes()
+            self._drawn = sample, points.astype("<f4").tobytes(), readout
+        self._open()[1].picture.points = self._drawn[1]
         # From any other side, the count would give the secret away.
         sight = np.cross(*_projection(self._settings["turn"], self._settings["tilt"]).T)
         edge_on = abs(sight @ RANDU_NORMAL) < 0.5

@@ -83,10 +83,11 @@ def require_law(exam: Exam, x: Array, law: Law, mistakes: Mapping[str, Law] | No
     if impossible.any():
         raise wrong(f"It drew {x[impossible][0]:.6g}, which is impossible.")
     u = uniforms(exam, x, law)
+    fit = evidence.of_cdf(u)
     # Dependence can spoil a histogram, so it is looked for first, unless the misfit is gross.
-    if evidence.of_cdf(u) > GROSS:
+    if fit > GROSS:
         require_independence(exam, u)
-    p_values = [evidence.of_cdf(u), evidence.of_cells(u, 40), evidence.of_tails(u)]
+    p_values = [fit, evidence.of_cells(u, 40), evidence.of_tails(u)]
     mean, *moments = evidence.of_moments(u)
     fine = evidence.of_cells(u, len(u) // 20)
     if any(map(exam.objects, [*p_values, *moments])):
