@@ -6,7 +6,8 @@ integer seed, a NumPy Generator or an `LCG`. The pictures are in `mclib.explore`
 
 from mclib.exercises import check, hint, solution
 from mclib.methods.box import two_sided_box
-from mclib.methods.chain import Chain, autocorrelation_time
+from mclib.methods.chain import Chain
+from mclib.methods.correlation import autocorrelation_time
 from mclib.methods.density import kde
 from mclib.methods.diffusion import drift_diffusion
 from mclib.methods.distributions import (

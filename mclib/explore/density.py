@@ -12,7 +12,7 @@ from mclib.explore import plots
 from mclib.explore.controls import Choice, Slider, round_counts
 from mclib.explore.explorer import Explorer
 from mclib.explore.style import PROPOSED, REJECTED, SAMPLED
-from mclib.methods.arguments import Array
+from mclib.methods.arguments import Array, returned
 from mclib.methods.density import kde, usual_bandwidth
 from mclib.methods.distributions import gamma
 
@@ -74,7 +74,10 @@ def bandwidth(estimator: Callable[..., Any] | None = None) -> Explorer:
     @lru_cache(maxsize=4 * len(widths))
     def estimate(n: int, h: float, reflect: bool, seed: int) -> Array:
         x = gamma(2, 1, n, rng=seed)
-        curve = np.array(estimator(x, grid, h) if estimator else kde(x, grid, bandwidth=h))
+        if estimator is None:
+            curve = kde(x, grid, bandwidth=h)
+        else:
+            curve = returned("estimator", estimator(x, grid.copy(), h), len(grid)).copy()
         if reflect:
             zero = int(np.abs(grid).argmin())
             curve[zero : 2 * zero + 1] += curve[zero::-1].copy()

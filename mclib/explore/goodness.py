@@ -7,34 +7,38 @@ import numpy as np
 from IPython.display import display
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
-from scipy.special import chdtrc
 
 from mclib.explore import plots, style
 from mclib.explore.canvas import Canvas
 from mclib.explore.controls import Slider, round_counts
 from mclib.explore.explorer import Explorer
-from mclib.explore.style import REJECTED
-from mclib.methods.arguments import count
-from mclib.methods.functions import Function, Sampler, draw, evaluate
+from mclib.explore.fit import Law
+from mclib.explore.readouts import remark
+from mclib.explore.style import EXACT, REJECTED
+from mclib.methods.arguments import Array, count, sample
+from mclib.methods.chunks import chunks
+from mclib.methods.functions import Function
+from mclib.methods.sources import Sampler, UserSampler
 from mclib.methods.transformation import exponential
 
 DESCRIPTION = "A histogram against the exact density, and the residual of each bin."
-BINS = 40
-FEWEST_EXPECTED = 5  # below this, a count is too far from normal for its residual to be read
 OFF_SCALE = 6
 DRAWS_AT_A_TIME = 50_000
 
 
 def compare(samples: ArrayLike, density: Function, low: float, high: float) -> None:
-    """Show independent `samples` against a normalised `density`, from `low` to `high`."""
-    values = np.asarray(samples, dtype=float)
-    if values.ndim != 1 or values.size == 0 or not np.isfinite(values).all():
-        raise ValueError("samples must be a flat list of finite numbers, and not empty")
+    """Show independent `samples` against a normalised `density`, from `low` to `high`.
+
+    If the samples are whole numbers, `density` gives the probability of each.
+    """
+    values = sample("samples", samples)
+    plots.require_range(low, high)
+    law = Law(density, low, high, values)
+    counts = np.histogram(values, law.edges)[0]
     canvas = Canvas([1, 1], style.current, 1 if style.current is style.DESK else 1.4)
-    counts = np.histogram(values, BINS, (low, high))[0]
-    line = canvas.paint(
-        partial(_draw, counts=counts, n=len(values), density=density, low=low, high=high)
-    )
+    line = canvas.paint(partial(_draw, law=law, counts=counts, n=len(values)))
+    if _is_a_chain(values):
+        line += " But χ² needs independent draws, and these follow one another: thin a chain first."
     text = f"{DESCRIPTION} {line}"
     display({"image/png": canvas.still(line), "text/plain": text}, raw=True)
 
@@ -51,17 +55,26 @@ def sampler_check(
 
     `most` is the largest number of draws on the slider. Lower it for a slow sampler.
     """
+    plots.require_range(low, high)
     sizes = round_counts(100, count("most", most, least=20_000))
     many = "10⁷" if sizes[-1] == 10**7 else f"{sizes[-1]:,}"
 
+    laws: list[Law] = []  # made from the first draws, which show whether it is discrete
+
     def show(fit: Axes, residuals: Axes, n: int, stretch: float, seed: int) -> str:
-        rng, counts = np.random.default_rng(seed), np.zeros(BINS, dtype=int)
-        for done in range(0, n, DRAWS_AT_A_TIME):
-            x = draw(sampler, min(DRAWS_AT_A_TIME, n - done), rng) * (1 + stretch / 100)
-            # Bins 0 and BINS + 1 take what is out of range. This is faster than np.histogram.
-            bins = np.clip((x - low) * (BINS / (high - low)) + 1, 0, BINS + 1).astype(np.intp)
-            counts += np.bincount(bins, minlength=BINS + 2)[1:-1]
-        return _draw(fit, residuals, counts, n, density, low, high)
+        rng, draws, counts = np.random.default_rng(seed), UserSampler(sampler), 0
+        for part in chunks(n, DRAWS_AT_A_TIME):
+            x = draws(len(part), rng).ravel()
+            if len(x) != len(part):
+                raise ValueError("sampler must give one number for each draw; take one coordinate")
+            if not laws:
+                laws.append(Law(density, low, high, x))
+            if laws[0].discrete:  # whole numbers cannot be stretched, so a share of them is raised
+                x = x + (np.arange(len(x)) < len(x) * stretch / 100)
+            else:
+                x = x * (1 + stretch / 100)
+            counts += laws[0].count(x)
+        return _draw(fit, residuals, laws[0], counts, n) + remark(draws.doubt)
 
     return Explorer(
         show,
@@ -79,34 +92,33 @@ def sampler_check(
     )
 
 
-def _draw(
-    fit: Axes, residuals: Axes, counts: Any, n: int, density: Function, low: float, high: float
-) -> str:
-    x, edges = plots.window(low, high), np.linspace(low, high, BINS + 1)
-    curve, heights = evaluate(density, x, "density"), counts / (n * np.diff(edges))
-    if curve.max() <= 0:
-        raise ValueError(f"density is nowhere positive from {low} to {high}; change the range")
+def _draw(fit: Axes, residuals: Axes, law: Law, counts: Any, n: int) -> str:
+    edges, heights = law.edges, counts / (n * np.diff(law.edges))
+    span, centres = (edges[0], edges[-1]), (edges[:-1] + edges[1:]) / 2
     plots.bars(fit, edges, heights)
-    plots.exact(fit, x, curve)
-    top = plots.room_for(heights.max(), 1.3 * curve.max())
-    plots.label(fit, "x", "density", (low, high), (0, top))
+    if law.discrete and len(law.x) == len(counts):
+        plots.dots(fit, law.x, law.curve, EXACT, ms=5, label="exact", zorder=3)
+    else:
+        plots.exact(fit, law.x, law.curve)
+    top = plots.room_for(heights.max(), 1.3 * (law.curve.max() or 1))
+    plots.label(fit, "x", "probability" if law.discrete else "density", span, (0, top))
 
-    expected = n * plots.areas(density, edges)
-    # A crowd in a bin that should be empty counts too.
-    judged = np.maximum(expected, counts / 4) >= FEWEST_EXPECTED
-    z = (counts - expected)[judged] / np.sqrt(np.maximum(expected[judged], 1))
-    centres, far = plots.window(low, high, BINS)[judged], np.abs(z) > OFF_SCALE
-    plots.shade(residuals, [low, high], -2, 2, label="± 2")
-    plots.dots(residuals, centres[~far], z[~far], ms=5)
+    z, verdict = law.judge(counts, n)
+    near, far = np.abs(z) <= OFF_SCALE, np.abs(z) > OFF_SCALE
+    plots.shade(residuals, span, -2, 2, label="± 2")
+    plots.dots(residuals, centres[near], z[near], ms=5)
     edge = OFF_SCALE * np.sign(z[far])
     residuals.plot(centres[far], edge, "x", color=REJECTED, label=f"beyond ± {OFF_SCALE}")
     limits = (-OFF_SCALE - 0.5, OFF_SCALE + 0.5)
-    plots.label(residuals, "x", "residual (standard deviations)", (low, high), limits)
+    plots.label(residuals, "x", "residual (standard deviations)", span, limits)
+    return verdict
 
-    if len(z) < 2:
-        return f"{n:,} draws are too few to judge."
-    p = chdtrc(len(z) - 1, z @ z)
-    chance = f"with probability {p:.2g}" if p >= 1e-6 else "less than once in a million tries"
-    return (
-        f"{n:,} draws: χ² = {z @ z:,.1f} over {len(z)} bins. A correct sampler does worse {chance}."
-    )
+
+def _is_a_chain(values: Array) -> bool:
+    """Do neighbours fall on the same side of the median too often, though not sorted?"""
+    if len(values) < 100 or (values[1:] >= values[:-1]).all():
+        return False
+    above = values > np.median(values[:: len(values) // 100])
+    share = above.mean()
+    excess = np.mean(above[1:] & above[:-1]) - share**2
+    return bool(excess > max(0.1, 6 / np.sqrt(len(values))) * share * (1 - share) > 0)

@@ -6,44 +6,59 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy.special import erf, gamma
 
-from mclib.explore import plots
+from mclib.explore import plots, quadrature
 from mclib.explore.controls import Choice, Slider, round_counts
 from mclib.explore.explorer import Explorer
 from mclib.explore.plots import gaussian
+from mclib.explore.readouts import remark
 from mclib.explore.style import ACCEPTED, EXACT, PROPOSED, REJECTED, SAMPLED
-from mclib.methods.estimate import mean_of
-from mclib.methods.functions import Function, evaluate
+from mclib.methods.arguments import Array
+from mclib.methods.audits import doubt_terms
+from mclib.methods.estimate import Average, mean_of
+from mclib.methods.functions import Function, UserFunction
 from mclib.methods.integration import share_of_box
+from mclib.methods.region import finite_limit
+from mclib.methods.tails import Tails
 
 
 def convergence(f: Function = lambda x: 4 / (1 + x**2), a: float = 0, b: float = 1) -> Explorer:
     """The running estimate of the integral of `f` from `a` to `b`, in its 1/√N band."""
-    plots.require_range(a, b)
-    # Bins that crowd toward both ends, where integrands are most often singular.
-    edges = a + (b - a) * np.sin(np.linspace(0, np.pi / 2, 401)) ** 2
-    truth = plots.areas(f, edges).sum()
-    variance = plots.areas(lambda x: ((b - a) * evaluate(f, x, "f") - truth) ** 2, edges).sum()
-    sigma = max(math.sqrt(variance / (b - a)), 1e-9 * abs(truth)) or 1.0
-    most = 10**6
+    finite_limit("a", a), finite_limit("b", b)
+    plots.require_range(a, b, ("a", "b"))
+    surveyed, most = UserFunction(f, "f"), 10**6
+    moments = _moments(surveyed, a, b)
+    centre, scale = moments[2:]
 
     def draw(trace: Axes, errors: Axes, n: int, runs: int, seed: int) -> str:
-        plots.funnel(trace, truth, sigma, 10, most)
+        span, integrand = np.array([10, most]), UserFunction(f, "f")
         for run in reversed(range(runs)):
             u = np.random.default_rng([seed, run]).random(n)
-            terms = (b - a) * evaluate(f, a + (b - a) * u, "f")
+            terms = (b - a) * integrand(a + (b - a) * u)
             counts, means = plots.running_mean(terms)
             width, alpha = (0.8, 0.45) if run else (1.8, 1)
             trace.plot(
                 counts, means, color=SAMPLED, lw=width, alpha=alpha, label="" if run else "estimate"
             )
-            errors.plot(counts, np.abs(means - truth), color=SAMPLED, lw=width, alpha=alpha)
-        span = np.array([10, most])
-        plots.exact(errors, span, sigma / np.sqrt(span), "σ / √N", linestyle="--")
-        limits = (truth - 0.7 * sigma, truth + 0.7 * sigma)
+            errors.plot(counts, np.abs(means - centre), color=SAMPLED, lw=width, alpha=alpha)
+        truth, sigma = (math.nan,) * 2 if _outdoes(integrand, surveyed) else moments[:2]
+        exact, reference = f"Exact: {truth:.6g}.", "exact"
+        if math.isnan(truth):
+            exact = "No exact value can be found: the integral may diverge, or f is too rough."
+            reference = "rough value"
+        elif math.isnan(sigma):
+            exact += " There is no σ/√N band, as the variance seems infinite."
+            plots.exact(trace, span, truth, linewidth=1)
+        else:
+            plots.funnel(trace, truth, sigma, 10, most)
+            plots.exact(errors, span, scale / np.sqrt(span), "σ / √N", linestyle="--")
+        limits = (centre - 0.7 * scale, centre + 0.7 * scale)
         plots.label(trace, "points, N", "estimate", span, limits, log="x")
-        limits = (1e-5 * sigma, 2 * sigma)
-        plots.label(errors, "points, N", "|estimate − exact|", span, limits, log="xy")
-        return f"The bold run gives {mean_of(terms)}. Exact: {truth:.6g}."
+        limits = (1e-5 * scale, 2 * scale)
+        plots.label(errors, "points, N", f"|estimate − {reference}|", span, limits, log="xy")
+        tails = Tails(n)
+        result = Average(tails).add(terms).estimate()
+        doubt = doubt_terms(result, tails, integrand, b - a)
+        return f"The bold run gives {result}. {exact}{remark(doubt)}"
 
     return Explorer(
         draw,
@@ -54,6 +69,31 @@ def convergence(f: Function = lambda x: 4 / (1 + x**2), a: float = 0, b: float =
         panels=2,
         description="A running estimate in its narrowing error band, and its error on log scales.",
     )
+
+
+def _outdoes(sampled: UserFunction, surveyed: UserFunction) -> bool:
+    """Have the random points met a feature that the quadrature stepped over?"""
+    low, high = surveyed.lowest, surveyed.highest
+    margin = (high - low) + 1e-9 * abs(high)
+    return sampled.lowest < low - margin or sampled.highest > high + margin
+
+
+def _moments(f: UserFunction, a: float, b: float) -> tuple[float, float, float, float]:
+    """The integral and σ, either of which may be NaN; and a centre and scale for the axes."""
+    edges = quadrature.crowded(a, b)
+    pieces = quadrature.areas(f, edges)
+    truth, size = float(pieces.sum()), float(np.abs(pieces).sum())
+    # If f was 0 wherever it was tried, a peak may still lie between those places.
+    if math.isnan(truth) or (size == 0 and not f.is_constant()):
+        rough = quadrature.rough_areas(f, edges)
+        return math.nan, math.nan, rough.sum(), 1.5 * np.abs(rough).sum() or 1.0
+    truth = 0.0 if abs(truth) < 1e-10 * size else truth
+
+    def squares(x: Array) -> Array:
+        return (((b - a) * f(x) - truth) / (size or 1)) ** 2
+
+    sigma = size * math.sqrt(quadrature.areas(squares, edges).sum() / (b - a))
+    return truth, sigma, truth, 1.5 * size if math.isnan(sigma) else max(sigma, 1e-9 * size) or 1.0
 
 
 def coverage() -> Explorer:

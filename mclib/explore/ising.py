@@ -11,10 +11,10 @@ from mclib.explore import plots
 from mclib.explore.controls import Choice, Slider
 from mclib.explore.explorer import Explorer
 from mclib.explore.style import SAMPLED
-from mclib.methods.chain import TIMES_NEEDED, autocorrelation, summed
+from mclib.methods.arguments import RULES
+from mclib.methods.correlation import TIMES_NEEDED, tau_of
 from mclib.methods.estimate import Estimate, mean_of
 from mclib.methods.ising import ising, sweep_together
-from mclib.methods.walkers import RULES
 
 CRITICAL = 2 / np.log(1 + np.sqrt(2))
 DOWN_AND_UP = np.array([[250, 235, 190], [0, 84, 140]], dtype=np.uint8)
@@ -107,7 +107,7 @@ def transition() -> Explorer:
     grid = np.unique(np.append(np.linspace(1.4, 3.6, 200), CRITICAL + np.array([-1e-4, 1e-4])))
 
     def measure(series: Any) -> tuple[Estimate, float]:
-        tau = summed(autocorrelation(series)) if np.ptp(series) else 1.0
+        tau = tau_of(series)
         return mean_of(series, tau), tau
 
     @lru_cache(maxsize=16)

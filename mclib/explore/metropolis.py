@@ -1,5 +1,6 @@
 """Explorers for lesson 06."""
 
+import math
 from collections.abc import Callable
 from functools import cache
 from typing import Any
@@ -7,14 +8,17 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from mclib.explore import plots
+from mclib.explore import own_target, plots
 from mclib.explore.controls import Choice, Slider, round_counts
 from mclib.explore.explorer import Explorer
+from mclib.explore.readouts import figure, remark
 from mclib.explore.style import ACCEPTED, EXACT, PROPOSED, REJECTED, SAMPLED
-from mclib.methods.arguments import Array
-from mclib.methods.chain import TIMES_NEEDED, autocorrelation, summed
+from mclib.methods.arguments import Array, returned
+from mclib.methods.chain import doubt_start
+from mclib.methods.correlation import TIMES_NEEDED, autocorrelation, summed, tau_of
+from mclib.methods.doubts import collected
 from mclib.methods.estimate import mean_of
-from mclib.methods.functions import Function, evaluate
+from mclib.methods.functions import Function, UserFunction
 from mclib.methods.metropolis import metropolis
 
 STAGES = ("propose", "ratio", "coin", "verdict")
@@ -85,27 +89,43 @@ def metropolis_chain(
     *,
     walk: Callable[..., Any] | None = None,
 ) -> Explorer:
-    """Trace, histogram and autocorrelation. Your own target must lie within `low` to `high`.
+    """Trace, histogram and autocorrelation. Your own target is shown from `low` to `high`.
 
     Your own ``walk(density, start, step, n, rng)`` can stand in for the library's.
     """
-    target, grid = log_density or _bell, plots.window(low, high, 1000)
-    log_w = evaluate(target, grid, "log_density", logarithm=True)
+    given, grid = _bell if log_density is None else log_density, plots.window(low, high, 1000)
+    target = UserFunction(given, "log_density", logarithm=True)
+    log_w = target(grid)
     if log_w.max() == -np.inf:
         raise ValueError(f"the density is zero all the way from {low} to {high}; change the range")
-    w = np.exp(log_w - log_w.max())
-    density = w / (w.mean() * (high - low))
+    peak = float(log_w.max())
+    w = np.exp(log_w - peak)
+    area, mean_square = own_target.area_and_mean_square(target, low, high, peak)
+    density = w / (area if area > 0 else w.mean() * (high - low))
+    exact = f"exact {figure(mean_square, 3)}"
+    if math.isnan(mean_square):
+        exact = "no exact value: the target falls off too slowly, or not at all"
     shown, lags = 1000, 100
+
+    def run(start: float, delta: float, n: int, seed: int) -> Array:
+        if walk is None:
+            return metropolis(given, start, n, step=delta, rng=seed).samples
+        one = target.of_floats(start)
+
+        def weight(x: Any) -> Any:
+            if isinstance(x, float | int):
+                return np.exp(one(x) - peak)
+            return np.exp(target(np.ravel(x).astype(float)) - peak).reshape(np.shape(x))
+
+        with np.errstate(all="ignore"):
+            return returned("walk", walk(weight, start, delta, n, np.random.default_rng(seed)), n)
 
     def draw(
         trace: Axes, pile: Axes, memory: Axes, delta: float, n: int, start: float, burn_in: int,
         seed: int,
     ) -> str:  # fmt: skip
-        if walk is None:
-            path = metropolis(target, start, n, step=delta, rng=seed).samples
-        else:
-            rng = np.random.default_rng(seed)
-            path = np.asarray(walk(lambda x: np.exp(target(x)), start, delta, n, rng), dtype=float)
+        with collected() as doubts:
+            path = run(start, delta, n, seed)
         x, kept, moved = path[:shown], path[burn_in:], np.diff(path, prepend=start) != 0
         middle, half = (low + high) / 2, (high - low) / 2
         limits = (
@@ -116,7 +136,7 @@ def metropolis_chain(
         trace.plot(x, color=SAMPLED, linewidth=0.7)
         plots.label(trace, "step", "x", (0, shown), limits, title=f"the first {shown:,} steps")
         tallest = plots.histogram(pile, kept, np.linspace(low, high, 36))
-        plots.exact(pile, grid, density)
+        plots.exact(pile, grid, density, "exact" if area > 0 else "target, scaled to this range")
         plots.label(
             pile, "x", "density", (low, high), (0, plots.room_for(tallest, 1.5 * density.max()))
         )
@@ -126,25 +146,33 @@ def metropolis_chain(
         rho = autocorrelation(kept)
         memory.plot(rho[: lags + 1], color=SAMPLED)
         memory.plot([0, lags], [0, 0], color=EXACT, linewidth=0.6)
-        tau, square = summed(rho), mean_of(kept**2, summed(autocorrelation(kept**2)))
+        tau, square = summed(rho), mean_of(kept**2, tau_of(kept**2))
+        if len(kept) < TIMES_NEEDED * tau and not doubts:
+            doubt = " Too short to trust."
+        else:
+            doubt = remark(*doubts, doubt_start(kept**2, square))
         return (
             f"Accepted {moved.mean():.1%}. τ of x: {tau:.1f}. "
-            f"Mean of x²: {square} (exact {grid**2 @ w / w.sum():.3f})."
-            + (" Too short to trust." if len(kept) < TIMES_NEEDED * tau else "")
+            f"Mean of x²: {square} ({exact}).{doubt}"
         )
 
-    presets: dict[str, dict[str, Any]] = {"Too small": {"delta": 0.2}, "Too large": {"delta": 100}}
+    unit = own_target.natural_unit(high - low)
+    deltas = [0.1, 0.2, 0.5, 1, 2, 3, 4, 5, 6, 7.5, 10, 15, 20, 50, 100]
+    scaled = {delta: delta if unit == 1 else float(f"{delta * unit:.3g}") for delta in deltas}
+    presets: dict[str, dict[str, Any]] = {
+        "Too small": {"delta": scaled[0.2]},
+        "Too large": {"delta": scaled[100]},
+    }
     if log_density is None:
         starts = Slider("start", [0, 2, 5, 10, 20, 40])
         far = {"start": 40, "delta": 1}
         presets |= {"Far start": far, "Burnt in": {**far, "burn_in": 300}}
     else:
-        starts = _starts(target, grid, log_w)
-    deltas = [0.1, 0.2, 0.5, 1, 2, 3, 4, 5, 6, 7.5, 10, 15, 20, 50, 100]
+        starts = Slider("start", *own_target.starting_places(target, grid, log_w))
     return Explorer(
         draw,
         {
-            "delta": Slider("half-width δ", deltas, 4),
+            "delta": Slider("half-width δ", sorted({*deltas, *scaled.values()}), scaled[4]),
             "n": Slider("steps N", round_counts(1000, 200_000), 5000),
             "start": starts,
             "burn_in": Slider("burn-in", range(0, 501, 50)),
@@ -153,17 +181,6 @@ def metropolis_chain(
         presets=presets,
         description="A Metropolis chain's trace, its histogram and its autocorrelation.",
     )
-
-
-def _starts(target: Function, grid: Array, log_w: Array) -> Slider:
-    """A few places where the density is positive, beginning at its peak."""
-    allowed, peak = grid[np.isfinite(log_w)], grid[log_w.argmax()]
-    spread = allowed[(len(allowed) * plots.window(0, 1, 9)).astype(int)]
-    decimals = 1 - int(np.floor(np.log10(grid[-1] - grid[0]) - 1))
-    values = np.unique(np.round([*spread, peak], decimals)) + 0.0
-    # Rounding may have carried a start over a wall.
-    values = values[np.isfinite(evaluate(target, values, "log_density", logarithm=True))]
-    return Slider("start", values.tolist(), values[np.abs(values - peak).argmin()])
 
 
 PLANE_TARGETS: dict[str, Function] = {
@@ -176,18 +193,28 @@ PLANE_TARGETS: dict[str, Function] = {
 def walkers(log_density: Function | None = None) -> Explorer:
     """Many walkers on a plane. Your own `log_density` of (x, y) should fit within ±4.5."""
     targets = PLANE_TARGETS if log_density is None else {"yours": log_density, **PLANE_TARGETS}
-    edge, most, start = 4.5, 500, (-3.0, -3.0)
+    edge, most, corner = 4.5, 500, np.array([-3.0, -3.0])
     points = np.stack(np.meshgrid(*[plots.window(-edge, edge, 120)] * 2), axis=-1).reshape(-1, 2)
 
     @cache
-    def weights(target: str) -> Array:
-        log_w = evaluate(targets[target], points, "log_density", logarithm=True)
-        w: Array = np.exp(log_w - log_w.max())
-        return w
+    def survey(name: str) -> tuple[Array, Array, float]:
+        """The target's weights, where the walkers start, and the share that belongs at x > 0."""
+        target = UserFunction(targets[name], "log_density", logarithm=True)
+        log_w, start = target(points), corner
+        if log_w.max() == -np.inf:
+            raise ValueError(f"the density is zero all over ±{edge}; shift or rescale x and y")
+        if not np.isfinite(target.where_defined(corner[np.newaxis])).all():
+            allowed = points[log_w > log_w.max() - 20]
+            start = allowed[np.linalg.norm(allowed - corner, axis=1).argmin()]
+        w = np.exp(log_w - log_w.max())
+        if name in PLANE_TARGETS:  # these fit within the picture
+            return w, start, w[points[:, 0] > 0].sum() / w.sum()
+        return w, start, own_target.share_on_right(target)
 
     def draw(plane: Axes, trace: Axes, steps: int, delta: float, target: str, seed: int) -> str:
-        w, crowd = weights(target), 400
-        chain = metropolis(targets[target], start, steps, step=delta, walkers=crowd, rng=seed)
+        (w, start, truth), crowd = survey(target), 400
+        with collected() as doubts:
+            chain = metropolis(targets[target], start, steps, step=delta, walkers=crowd, rng=seed)
         ink = np.zeros((120, 120, 4))  # black, and clear where w is 0, so that the axes show
         ink[..., 3] = 0.35 * w.reshape(120, 120)
         plane.imshow(ink, extent=(-edge, edge, -edge, edge), origin="lower", interpolation="none")
@@ -196,14 +223,16 @@ def walkers(log_density: Function | None = None) -> Explorer:
         plots.dots(plane, *chain.samples[-1].T, ms=3, label=f"{crowd} walkers")
         plots.label(plane, "x", "y", (-edge, edge), (-edge, edge))
         right = chain.samples[..., 0] > 0
-        truth = w[points[:, 0] > 0].sum() / w.sum()
         trace.plot(np.append(0, right.mean(axis=1)), color=SAMPLED)
-        plots.exact(trace, [0, most], truth)
-        plots.label(trace, "step", "share of walkers with x > 0", (0, most), (-0.02, 1))
+        expected = "no exact share: the target is too wide or too narrow"
+        if not math.isnan(truth):
+            plots.exact(trace, [0, most], truth)
+            expected = f"expected {crowd * truth:.0f} ± {np.sqrt(crowd * truth * (1 - truth)):.0f}"
+        top = 1.02 if target == "yours" else 1
+        plots.label(trace, "step", "share of walkers with x > 0", (0, most), (-0.02, top))
         return (
             f"Accepted {chain.acceptance:.1%}. "
-            f"{right[-1].sum()} of {crowd} walkers have x > 0 (expected {crowd * truth:.0f} "
-            f"± {np.sqrt(crowd * truth * (1 - truth)):.0f})."
+            f"{right[-1].sum()} of {crowd} walkers have x > 0 ({expected}).{remark(*doubts)}"
         )
 
     return Explorer(

@@ -9,7 +9,6 @@ from matplotlib.patches import Polygon
 
 from mclib.explore.style import ACCEPTED, BAND, EXACT, REJECTED, SAMPLED
 from mclib.methods.arguments import Array, number
-from mclib.methods.functions import Function, evaluate
 
 
 def label(
@@ -34,27 +33,18 @@ def room_for(value: float, usual: float) -> float:
     return usual if value <= usual else usual * 2.0 ** math.ceil(math.log2(value / usual))
 
 
-def require_range(low: float, high: float) -> None:
+def require_range(low: float, high: float, names: tuple[str, str] = ("low", "high")) -> None:
     """Refuse a range that is not finite, or that does not go upward."""
-    if number("low", low) >= number("high", high):
-        raise ValueError(f"the range must go upward, not from {low} to {high}")
+    if number(names[0], low) >= number(names[1], high):
+        raise ValueError(
+            f"the range must go upward, but {names[0]} is {low} and {names[1]} is {high}"
+        )
 
 
 def window(low: float, high: float, points: int = 400) -> Array:
     """Evenly spread x values from `low` to `high`, both ends left out."""
     require_range(low, high)
     return low + (high - low) * (np.arange(points, dtype=float) + 0.5) / points
-
-
-def areas(density: Function, edges: Array) -> Array:
-    """The integral of `density` over each bin, by Gauss-Legendre quadrature."""
-    nodes, weights = _GAUSS_LEGENDRE
-    halves = np.diff(edges) / 2
-    x = (edges[:-1] + halves)[:, np.newaxis] + np.outer(halves, nodes)
-    return halves * (evaluate(density, x.ravel(), "density").reshape(x.shape) @ weights)
-
-
-_GAUSS_LEGENDRE = np.polynomial.legendre.leggauss(24)
 
 
 def gaussian(x: Any) -> Any:

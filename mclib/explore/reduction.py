@@ -12,6 +12,7 @@ from mclib.explore.explorer import Explorer
 from mclib.explore.style import ACCEPTED, BAND, EXACT, PROPOSED, REJECTED, SAMPLED
 from mclib.methods import reduction
 from mclib.methods.arguments import Array
+from mclib.methods.doubts import collected
 from mclib.methods.estimate import mean_of
 from mclib.methods.functions import Function
 
@@ -84,7 +85,8 @@ def error_race() -> Explorer:
                 mean_of(even[:, : n // sets].mean(axis=1)),
             ]
 
-        return np.array([[e.error for e in one_size(int(n))] for n in sizes]).T
+        with collected():  # the race shows each method's own bar, good or bad
+            return np.array([[e.error for e in one_size(int(n))] for n in sizes]).T
 
     def draw(race: Axes, savings: Axes, d: int, integrand: str, seed: int) -> str:
         table, slopes = errors(integrand, d, seed), []

@@ -1,60 +1,84 @@
 """Explorers for lesson 03."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from scipy.special import kve
 
-from mclib.explore import plots
+from mclib.explore import plots, quadrature
 from mclib.explore.controls import Choice, Control, Slider, round_counts
 from mclib.explore.explorer import Explorer
+from mclib.explore.readouts import figure
 from mclib.explore.style import PROPOSED
 from mclib.methods.arguments import Array
 from mclib.methods.estimate import mean_of
-from mclib.methods.functions import Function, evaluate
+from mclib.methods.functions import Function, UserFunction
 from mclib.methods.relativistic import most_likely_energy
 
 MOST_DARTS_SHOWN = 2000
 
 
+def _speeds(x: Any) -> Any:
+    return x**2 * np.exp(-(x**2))
+
+
 def envelope(density: Function | None = None, low: float = 0, high: float = 4) -> Explorer:
     """Darts under a comparison function. Your own `density` gets a flat box, `low` to `high`."""
-    w = density or (lambda x: x**2 * np.exp(-(x**2)))
+    w = UserFunction(_speeds if density is None else density, "density")
     # Each is a shape, and the inverse of its CDF.
     shapes: dict[str, tuple[Function, Function]] = {
         "flat box": (np.ones_like, lambda u: low + (high - low) * u),
         "x exp(−x²/2)": (lambda x: x * np.exp(-(x**2) / 2), lambda u: np.sqrt(-2 * np.log1p(-u))),
     }
     grid = plots.window(low, high, 1000)
-    curve = evaluate(w, grid, "density")
+    curve = w(grid)
     if curve.min() < 0 or curve.max() == 0:
         raise ValueError(f"density must not be negative, or all zero, from {low} to {high}")
+    edges = quadrature.crowded(low, high, 200)
+    area = float(quadrature.areas(w, edges).sum())
+    mean = low + (high - low) * _first_moment(w, edges) / area
+    mean = 0.0 if abs(mean) < 1e-8 * (high - low) else mean
+    exact = "its exact value cannot be found" if np.isnan(mean) else f"exact {figure(mean, 4)}"
+    peak = _peak(w, grid, curve)
+
+    def lid(shape: str) -> float:
+        """The factor that makes the shape touch the target."""
+        return peak if shape == "flat box" else float((curve / shapes[shape][0](grid)).max())
+
+    @cache
+    def area_ratio(shape: str, height: float) -> float:
+        form, scale = shapes[shape][0], height * lid(shape)
+        under = quadrature.areas(lambda x: np.minimum(w(x), scale * form(x)), edges).sum()
+        return float(under / (scale * quadrature.rough_areas(form, edges).sum()))
 
     def draw(
         board: Axes, pile: Axes, height: float, n: int, seed: int, shape: str = "flat box"
     ) -> str:
         form, inverse = shapes[shape]
-        scale = height * (curve / form(grid)).max()
+        scale = height * lid(shape)
         u = np.random.default_rng(seed).random((n, 2))
         x = inverse(u[:, 0])
         y = u[:, 1] * scale * form(x)
-        kept = y < evaluate(w, x, "density")
+        target = w(x)
+        kept = y < target
         _darts(board, x, y, kept)
         plots.exact(board, grid, curve, "target")
         board.plot(grid, scale * form(grid), "--", color=PROPOSED, lw=2.5, label="comparison")
         board.set(xlim=(low, high), ylim=(0, 2.15 * curve.max()), xlabel="x", ylabel="height")
-        normalised = curve / (curve.mean() * (high - low))
+        normalised = curve / (area if area > 0 else curve.mean() * (high - low))
         tallest = plots.histogram(pile, x[kept], np.linspace(low, high, 33), "accepted x")
         plots.exact(pile, grid, normalised, "target")
         top = plots.room_for(tallest, 1.4 * normalised.max())
         plots.label(pile, "x", "density", (low, high), (0, top))
-        ratio = np.minimum(curve, scale * form(grid)).sum() / (scale * form(grid)).sum()
-        verdict = " The comparison dips under the target." if height < 1 else ""
-        return (
-            f"Accepted {kept.mean():.1%} (areas: {ratio:.1%}). "
-            f"Mean x: {_mean(x[kept])} (exact {grid @ curve / curve.sum():.4f}).{verdict}"
-        )
+        ratio = area_ratio(shape, height)
+        areas = "" if np.isnan(ratio) else f" (areas: {ratio:.1%})"
+        # No box is high enough for a target that has no bound.
+        dips = height < 1 or (target > 1.001 * scale * form(x)).any()
+        dips = dips or (shape == "flat box" and w.highest > 1.001 * scale)
+        verdict = " The comparison dips under the target." if dips else ""
+        return f"Accepted {kept.mean():.1%}{areas}. Mean x: {_mean(x[kept])} ({exact}).{verdict}"
 
     controls: dict[str, Control] = {
         "height": Slider("height (1 touches)", [k / 10 for k in range(2, 21)], 1.2),
@@ -73,6 +97,23 @@ def envelope(density: Function | None = None, low: float = 0, high: float = 4) -
         },
         description="Darts under a comparison function, and a histogram of those accepted.",
     )
+
+
+def _first_moment(w: UserFunction, edges: Array) -> float:
+    """About the left end and in units of the range, so that no choice of units can spoil it."""
+    low, width = edges[0], edges[-1] - edges[0]
+    return float(quadrature.areas(lambda x: (x - low) / width * w(x), edges).sum())
+
+
+def _peak(w: UserFunction, grid: Array, curve: Array) -> float:
+    """The target's greatest height. If that has no bound, the greatest on the grid."""
+    best, spacing = grid[curve.argmax()], grid[1] - grid[0]
+    low, high = (
+        max(best - spacing, grid[0] - spacing / 2),
+        min(best + spacing, grid[-1] + spacing / 2),
+    )
+    closer = w(plots.window(low, high, 1000)).max()
+    return float(closer if 1.001 < closer / curve.max() < 1.2 else curve.max())
 
 
 def relativistic_gas() -> Explorer:

@@ -11,6 +11,7 @@ from mclib.explore import plots
 from mclib.explore.controls import Slider, round_counts
 from mclib.explore.explorer import Explorer
 from mclib.explore.style import EXACT, SAMPLED
+from mclib.methods.arguments import returned
 from mclib.methods.estimate import mean_of
 from mclib.methods.integration import share_of_box
 
@@ -49,10 +50,12 @@ def dice(roll: Callable[..., Any] = _roll) -> Explorer:
     """The totals from ``roll(count, n, rng)``, against their probabilities."""
 
     def draw(each: Axes, cumulative: Axes, n: int, number: int, seed: int) -> str:
-        rolls = np.asarray(roll(number, n, np.random.default_rng(seed)), dtype=int)
+        rolls = returned("roll", roll(number, n, np.random.default_rng(seed)), n)
         totals = np.arange(number, 6 * number + 1)
+        if len(impossible := rolls[~np.isin(rolls, totals)]):
+            raise ValueError(f"roll gave {impossible[0]:g}, which {number} dice cannot total")
         chance = reduce(np.convolve, [np.full(6, 1 / 6)] * number)
-        share = np.bincount(rolls - number, minlength=len(totals)) / n
+        share = np.bincount(rolls.astype(int) - number, minlength=len(totals)) / n
         edges = np.append(totals - 0.5, totals[-1] + 0.5)
         plots.bars(each, edges, share)
         each.plot(totals, chance, "o", color=EXACT, ms=5, label="exact")

@@ -7,14 +7,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy.special import ndtr
 
-from mclib.explore import plots
+from mclib.explore import plots, quadrature
 from mclib.explore.controls import Choice, Control, Slider, round_counts
 from mclib.explore.explorer import Explorer
 from mclib.explore.plots import gaussian
 from mclib.explore.style import EXACT, PROPOSED, SAMPLED
 from mclib.methods.arguments import Array
 from mclib.methods.estimate import mean_of
-from mclib.methods.functions import Function, evaluate
+from mclib.methods.functions import Function, UserFunction
 
 
 class Law(NamedTuple):
@@ -50,28 +50,37 @@ def inverse_cdf(
     elif density is None or inverse is None:
         raise ValueError("give both the density and the inverse of its CDF, or neither")
     else:
+        plots.require_range(low, high)
         laws = {"own": Law(density, inverse, low, high)}
 
+    @cache
+    def study(law: str) -> tuple[UserFunction, UserFunction, float, str]:
+        a, b = laws[law].low, laws[law].high
+        p = UserFunction(laws[law].density, "density")
+        inverse = UserFunction(laws[law].inverse, "inverse")
+        area = quadrature.areas(p, np.linspace(a, (a + b) / 2, 41)).sum()
+        return p, inverse, area, _mismatch(p, inverse, a, b) if law == "own" else ""
+
     def draw(curve: Axes, pile: Axes, n: int, law: str = "own") -> str:
-        p, inverse, a, b = laws[law]
+        (p, inverse, area, mismatch), a, b = study(law), laws[law].low, laws[law].high
         u, fine = plots.window(0, 1, n), plots.window(0, 1, 1000)
-        x = evaluate(inverse, u, "inverse")
+        x = inverse(u)
         shown = slice(n // MOST_PATHS // 2, None, max(n // MOST_PATHS, 1))
         across, down = np.broadcast_arrays(a, x, x), np.broadcast_arrays(u, u, 0)
         plots.segments(curve, np.transpose(across)[shown], np.transpose(down)[shown],
                        color=SAMPLED, linewidth=0.8)  # fmt: skip
-        plots.exact(curve, evaluate(inverse, fine, "inverse"), fine)
+        plots.exact(curve, inverse(fine), fine, "as given" if mismatch else "exact")
         title = "across, then down" + (f" ({MOST_PATHS} of the paths)" if n > MOST_PATHS else "")
         plots.label(curve, "x", "u = F(x)", (a, b), (0, 1.02), title=title)
         grid = plots.window(a, b)
-        heights = evaluate(p, grid, "density")
+        heights = p(grid)
         tallest = plots.histogram(pile, x, np.linspace(a, b, 13), "where they land")
-        plots.exact(pile, grid, heights)
+        plots.exact(pile, grid, heights, "as given" if mismatch else "exact")
         plots.label(pile, "x", "density", (a, b), (0, plots.room_for(tallest, 1.3 * heights.max())))
         middle = (a + b) / 2
-        area = plots.areas(p, np.linspace(a, middle, 5)).sum()
         share = np.mean((a <= x) & (x < middle))
-        return f"{share:.1%} land between {a:g} and {middle:g}. Exact area there: {area:.1%}."
+        exact = "" if np.isnan(area) else f" Exact area there: {area:.1%}."
+        return f"{share:.1%} land between {a:g} and {middle:g}.{exact}{mismatch}"
 
     return Explorer(
         draw,
@@ -79,6 +88,32 @@ def inverse_cdf(
         panels=2,
         seed=None,
         description="Evenly spread values of u carried through a CDF, and where they land.",
+    )
+
+
+def _mismatch(density: UserFunction, inverse: UserFunction, low: float, high: float) -> str:
+    """Where the draws and the density disagree most, if they do. Half the range is no test."""
+    x = np.sort(inverse(plots.window(0, 1, 5000)))
+    margin, cuts = 1e-6 * (high - low), x[12::25]  # a float cannot resolve a pole much nearer
+    edges = np.union1d(cuts[(low + margin < cuts) & (cuts < high - margin)], np.linspace(low, high))
+    areas = np.append(0, quadrature.areas(density, edges).cumsum())
+    if not areas[-1] > 0:
+        if np.isnan(areas[-1]):
+            return " The area under density cannot be found, so inverse is not checked."
+        raise ValueError(f"density is nowhere positive from {low} to {high}; change the range")
+    shares = np.append(0, np.histogram(x, edges)[0].cumsum()) / len(x)
+    if np.ptp(shares - areas) < 0.002:
+        return ""
+    if areas[-1] > 1.002 or np.ptp(shares - areas * shares[-1] / areas[-1]) < 0.002:
+        return (
+            f" But density has area {areas[-1]:.4g} in this range, where {shares[-1]:.1%} land: "
+            "is it normalised?"
+        )
+    first, last = sorted([(shares - areas).argmin(), (shares - areas).argmax()])
+    return (
+        f" But inverse does not match density: {shares[last] - shares[first]:.1%} land between "
+        f"{edges[first]:.3g} and {edges[last]:.3g}, where the area is "
+        f"{areas[last] - areas[first]:.1%}."
     )
 
 

@@ -11,6 +11,7 @@ from mclib.explore import plots
 from mclib.explore.controls import Choice, Slider, round_counts
 from mclib.explore.explorer import Explorer
 from mclib.explore.style import EXACT, PROPOSED, SAMPLED
+from mclib.methods.arguments import returned
 from mclib.methods.box import two_sided_box
 
 # How many start on the left; None is a coin toss for each.
@@ -74,7 +75,8 @@ def box_sizes(run: Callable[..., Any] | None = None) -> Explorer:
             (large, SAMPLED, "o", "large box"),
         ):
             given, rng = (particles, particles, length * particles), np.random.default_rng(seed)
-            counts = np.asarray(run(*given, rng)) if run else two_sided_box(*given, rng=rng)
+            steps = run(*given, rng) if run else two_sided_box(*given, rng=rng)
+            counts = returned("run", steps, length * particles)
             share = np.append(particles, counts) / particles
             shown = np.arange(0, len(share), max(particles // 20, 1))
             trace.plot(shown / particles, share[shown], color=color, lw=0.9 if marker == "s" else 2)

@@ -16,6 +16,7 @@ Array: TypeAlias = NDArray[np.float64]
 CHUNK = 2**14
 # About a day's work. A larger count is a typing mistake.
 LARGEST_COUNT = 10**13
+RULES = ("metropolis", "heat-bath")
 
 
 class Uniforms(Protocol):
@@ -81,6 +82,50 @@ def count(name: str, value: Any, least: int = 0) -> int:
     if whole > LARGEST_COUNT:
         raise ValueError(f"{name} is too large ever to finish; use at most {LARGEST_COUNT:.0e}")
     return whole
+
+
+def floats(name: str, values: Any) -> Array:
+    """Real numbers, as an array of any shape. They need not be finite."""
+    array = np.asanyarray(values)
+    if type(array) is not np.ndarray and np.ma.is_masked(array):
+        # NumPy would drop the mask, and use whatever lies under it.
+        raise ValueError(
+            f"{name} must not be masked; say what the masked entries are with .filled(value), "
+            "or leave them out with .compressed()"
+        )
+    if array.dtype.kind not in "biuf":
+        for value in array.ravel().tolist():
+            if not isinstance(value, numbers.Real | np.bool_):
+                raise TypeError(f"{name} must be real numbers, not {value!r}")
+    return np.asarray(array, dtype=float)
+
+
+def sample(name: str, values: Any) -> Array:
+    """A flat list of finite numbers. Masked ones are left out."""
+    if np.ma.isMaskedArray(values) and values.ndim == 1:
+        values = values.compressed()
+    data = floats(name, values)
+    if data.ndim != 1 or data.size == 0:
+        raise ValueError(f"{name} must be a flat list and not empty, but its shape is {data.shape}")
+    if not np.isfinite(data).all():
+        raise ValueError(f"{name} holds NaN or infinity; remove them")
+    return data
+
+
+def returned(name: str, result: Any, n: int) -> Array:
+    """What the user's function `name` gave back, which must be n finite numbers."""
+    values = floats(f"what {name} returns", result)
+    if values.shape != (n,):
+        raise ValueError(f"{name} must return {n} numbers here, but gave shape {values.shape}")
+    if not np.isfinite(values).all():
+        raise ValueError(f"{name} gave NaN or infinity")
+    return values
+
+
+def acceptance_rule(rule: str) -> str:
+    if rule not in RULES:
+        raise ValueError(f'rule must be "metropolis" or "heat-bath", not {rule!r}')
+    return rule
 
 
 def require_memory(*shape: int) -> None:

@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from mclib.methods.arguments import CHUNK, Rng, count, generator, require_memory
+from mclib.methods.arguments import Rng, count, generator
+from mclib.methods.chunks import filled
 
 
 def two_sided_box(particles: int, left: int, steps: float, *, rng: Rng = None) -> NDArray[np.int64]:
@@ -15,12 +16,13 @@ def two_sided_box(particles: int, left: int, steps: float, *, rng: Rng = None) -
     if left > particles:
         raise ValueError(f"left is {left}, but there are only {particles} particles; lower it")
     size, source = count("steps", steps), generator(rng)
-    require_memory(size)
-    counts = np.empty(size, dtype=np.int64)
-    for first in range(0, size, CHUNK):
-        block, path = counts[first : first + CHUNK], []
-        for pick in (particles * source.random(len(block))).tolist():
+
+    def walk(k: int) -> list[int]:
+        nonlocal left
+        path = []
+        for pick in (particles * source.random(k)).tolist():
             left += -1 if pick < left else 1
             path.append(left)
-        block[:] = path
-    return counts
+        return path
+
+    return filled(size, walk, np.int64)

@@ -1,17 +1,24 @@
 """Correlated samples, and honest errors from them (lesson 06)."""
 
-import warnings
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from mclib.methods.arguments import Array, count
-from mclib.methods.estimate import Estimate, mean_of
-from mclib.methods.functions import Function, evaluate
+from mclib.methods.correlation import doubt_length, tau_of
+from mclib.methods.doubts import Doubt, warn
+from mclib.methods.estimate import Average, Estimate, mean_of
+from mclib.methods.functions import Function, UserFunction
+from mclib.methods.tails import Tails
 
-# With fewer autocorrelation times than this in a series, its tau tends to come out too small.
-TIMES_NEEDED = 50
+# After each step: where the walkers are, and how many of them moved.
+Steps: TypeAlias = Iterator[tuple[Any, int]]
+
+# A Pareto index. At 0.5, a sixth of sound runs for a Gaussian's fourth moment would be doubted.
+HEAVY_FOR_A_CHAIN = 0.7
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -51,63 +58,74 @@ class Chain:
         if (kept == kept[0]).all():
             raise ValueError("the chain never moved, so it has no error bar; use a smaller step")
         points = kept if self.walkers is None else kept.reshape(-1, *kept.shape[2:])
-        values = evaluate(f, points, "f").reshape(len(kept), -1)
+        values = _values(UserFunction(f, "f"), points).reshape(len(kept), -1)
         if np.ptp(values) == 0:
-            warnings.warn(
-                "f is the same at every sample; unless f is constant, the error of 0 only "
-                "means that the chain is too short",
-                stacklevel=2,
+            warn(
+                Doubt(
+                    "f is the same at every sample",
+                    "Unless f is constant, the error of 0 only means that the chain is too short",
+                )
             )
             return Estimate(float(values[0, 0]), 0.0, 0.0, values.size)
-        return mean_of(values, autocorrelation_time(values))
+        tau = tau_of(values)
+        result = mean_of(values, tau)
+        warn(doubt_start(values, result), doubt_length(len(values), tau), _doubt_tail(values, tau))
+        return result
 
 
-def autocorrelation_time(series: ArrayLike) -> float:
-    """tau = 1 + 2 * (sum of the autocorrelations at all lags); 1 for independent samples.
-
-    `series` is shaped (n,), or (n, walkers) for several walkers on the same target. A warning
-    is given if it is too short for the answer to be trusted.
-    """
-    values = np.asarray(series, dtype=float)
-    if values.ndim not in (1, 2) or len(values) < 2 or values.size == 0:
-        raise ValueError(
-            f"series must be shaped (n,) or (n, walkers) with n of 2 or more, not {values.shape}"
-            "; take one coordinate at a time"
-        )
-    if not np.isfinite(values).all():
-        raise ValueError("series holds NaN or infinity; find where they came from")
-    if np.ptp(values) == 0:
-        raise ValueError(
-            "series never changes, so it has no autocorrelation time; "
-            "if it is a chain, use a smaller step"
-        )
-    tau = summed(autocorrelation(values))
-    if len(values) < TIMES_NEEDED * max(tau, 1):
-        warnings.warn(
-            f"{len(values)} steps are too few to trust tau = {tau:.3g}, which may be much "
-            f"larger; run at least {TIMES_NEEDED} times tau",
-            stacklevel=2,
-        )
-    return tau
+@np.errstate(all="ignore")  # for the user's function; a NaN from it is refused all the same
+def record(steps: Steps, n: int, shape: tuple[int, ...], walkers: int | None) -> Chain:
+    """Run a walk whose positions have the given shape: (), (walkers,) or (walkers, dim)."""
+    samples, accepted = np.empty((n, *shape)), 0
+    for i, (x, moved) in enumerate(steps):
+        samples[i] = x
+        accepted += moved
+    samples = samples.reshape(n, *shape or (1,))
+    crowd = samples.shape[1]
+    if walkers is None:
+        return Chain(samples[:, 0], accepted / n)
+    return Chain(samples, accepted / (n * crowd), crowd)
 
 
-def autocorrelation(values: Array) -> Array:
-    """rho at lags 0, 1, 2, ..., averaged over walkers, by Fourier transform."""
+def doubt_start(values: Array, result: Estimate) -> Doubt | None:
+    """A doubt if dropping the first 1, 2, 4, ... steps moves the mean by more than chance would."""
     n = len(values)
-    # About the common mean, so that walkers stuck in different places count as correlated.
-    deviations = (values - values.mean()).reshape(n, -1) / np.ptp(values)
-    padded = 1 << (2 * n - 1).bit_length()
-    power = (np.abs(np.fft.rfft(deviations, padded, axis=0)) ** 2).sum(axis=1)
-    covariance = np.fft.irfft(power, padded)[:n]
-    rho: Array = covariance / covariance[0]
-    return rho
+    dropped = 2 ** np.arange(n.bit_length() - 1)
+    deviations = (values.reshape(n, -1).mean(axis=1) - result.value) / result.error
+    shifts = -deviations.cumsum()[dropped - 1] / (n - dropped)  # in error bars
+    excess = np.abs(shifts) / np.maximum(4 * np.sqrt(dropped / (n - dropped)), 1)
+    worst = excess.argmax()
+    if excess[worst] <= 1:
+        return None
+    return Doubt(
+        f"The chain still remembers its start: leaving out {dropped[worst]} more steps moves the "
+        f"result by {abs(shifts[worst]):.1f} error bars",
+        "Raise burn_in until the result stops changing, and run longer if little is left",
+    )
 
 
-def summed(rho: Array) -> float:
-    """tau from rho, leaving out the far lags, which hold only noise (Geyer's rule).
+def _doubt_tail(values: Array, tau: float) -> Doubt | None:
+    independent = values[:: math.ceil(tau)].ravel()
+    tails = Tails(len(independent))
+    Average(tails).add(independent)
+    if np.ptp(independent) and not (tails.few_hits() or tails.too_heavy(HEAVY_FOR_A_CHAIN)):
+        return None
+    return Doubt(
+        "A few rare, large values of f carry the result, so the error bar may be far too small",
+        "Run much longer, and see whether the result holds; the variance of f may be infinite",
+    )
 
-    Under detailed balance, sums of neighbouring pairs of rho are positive and falling. So the
-    measured pairs are made to fall, and the sum ends at the first that is not positive.
-    """
-    pairs = np.minimum.accumulate(rho[:-1:2] + rho[1::2])
-    return max(float(2 * pairs[pairs > 0].sum() - 1), 1 / len(rho))
+
+def _values(f: UserFunction, points: Array) -> Array:
+    values = f(points)
+    # (x - x.mean())**2 is 0 for any sample alone, and is surely meant for all of them together.
+    if values.any() or (pooled := f.pooled(points)) is None or np.ptp(pooled) == 0:
+        return values
+    warn(
+        Doubt(
+            "f is 0 for each sample alone, so it was given all the samples together",
+            "If it holds their mean, work that out first and put the number in f. If it is meant "
+            "for one point, no sample hit, and this result is wrong",
+        )
+    )
+    return pooled

@@ -1,63 +1,64 @@
 """Estimating a density from a sample (lesson 09)."""
 
-from typing import Any
+import math
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mclib.methods.arguments import Array, positive
+from mclib.methods.arguments import CHUNK, Array, floats, positive, sample
+from mclib.methods.doubts import Doubt, warn
+from mclib.methods.estimate import mean_of
+from mclib.methods.kernel_sums import kernel_sums
+
+
+def mean_of_bumps(samples: Array, x: Array, h: float) -> Array:
+    """Put a bump of area 1 and half-width h on each sample, and take their mean at each x."""
+    u = (x[:, np.newaxis] - samples) / h  # a row for each x, a column for each sample
+    bumps = 0.75 * np.maximum(1 - u**2, 0) / h
+    return np.asarray(bumps.mean(axis=1))
+
+
+def usual_bandwidth(samples: Array) -> float:
+    """The rule of thumb, 2 s / n^0.2."""
+    return float(2 * mean_of(samples).sigma / len(samples) ** 0.2)
 
 
 def kde(samples: ArrayLike, x: ArrayLike, *, bandwidth: float | None = None) -> Array:
     """The mean over the samples of ¾ max(1 - u², 0) / h, where u = (x - sample) / h.
 
     The `bandwidth` h is the half-width of each bump. By default it is 2 s / n^0.2, where s is
-    the standard deviation of the n samples. The result has the shape of `x`.
+    the standard deviation of the n samples. If far outliers have swollen s, the width of the bulk
+    is used, with a warning. The result has the shape of `x`.
     """
-    data, points = np.asarray(samples, dtype=float), np.asarray(x, dtype=float)
-    if data.ndim != 1 or data.size == 0:
-        raise ValueError(
-            f"samples must be a flat list and not empty, but its shape is {data.shape}"
-        )
-    for name, values in (("samples", data), ("x", points)):
-        if not np.isfinite(values).all():
-            raise ValueError(f"{name} holds NaN or infinity; remove them")
-    h = usual_bandwidth(data) if bandwidth is None else positive("bandwidth", bandwidth)
-    sums = _kernel_sums(np.sort(data), points.ravel(), h)
-    density: Array = 0.75 * sums.reshape(points.shape) / (len(data) * h)
-    return density
+    data, points = np.sort(sample("samples", samples)), floats("x", x)
+    if not np.isfinite(points).all():
+        raise ValueError("x holds NaN or infinity; remove them")
+    h = _default_bandwidth(data) if bandwidth is None else positive("bandwidth", bandwidth)
+    if data.size * points.size <= CHUNK:
+        with np.errstate(over="ignore"):
+            return mean_of_bumps(data, points.ravel(), h).reshape(points.shape)
+    return 0.75 * kernel_sums(data, points.ravel(), h).reshape(points.shape) / (len(data) * h)
 
 
-def usual_bandwidth(data: Array) -> float:
-    if np.ptp(data) == 0:
+def _default_bandwidth(data: Array) -> float:
+    if data[0] == data[-1]:
         raise ValueError(
             "the samples are constant, so they have no spread to set a bandwidth; "
             "check them, or give a bandwidth"
         )
-    spread = np.ptp(data) * ((data - data[0]) / np.ptp(data)).std(ddof=1)
-    return float(2 * spread / len(data) ** 0.2)
-
-
-def _kernel_sums(data: Array, x: Array, h: float) -> Array:
-    """The sum of 1 - u² over the sorted samples within h of each x.
-
-    The windows' ends cut the samples into runs. A parabola summed over a run needs only its
-    count, mean and spread, so no sample is visited more than once, however wide the windows.
-    """
-    # x - h and x + h are rounded, so a sample exactly there may be inside or out.
-    low = np.searchsorted(data, np.where(x - (x - h) < h, x - h, np.nextafter(x - h, np.inf)))
-    high = np.searchsorted(data, np.where((x + h) - x < h, np.nextafter(x + h, np.inf), x + h))
-    cuts = np.unique(np.concatenate([[0, len(data)], low, high]))
-    starts, sizes = cuts[:-1], np.diff(cuts)
-    origins = data[starts]  # measuring from within each run keeps the digits of data far from 0
-    with np.errstate(over="ignore", invalid="ignore"):  # only in runs that no window holds
-        offsets = (data - origins.repeat(sizes)) / h
-        means = np.add.reduceat(offsets, starts) / sizes
-        at_centre = sizes - np.add.reduceat((offsets - means.repeat(sizes)) ** 2, starts)
-
-    def window(centre: float, runs: slice) -> Any:
-        u = (centre - origins[runs]) / h - means[runs]
-        return (at_centre[runs] - sizes[runs] * u * u).sum()
-
-    windows = map(slice, np.searchsorted(cuts, low), np.searchsorted(cuts, high))
-    return np.fromiter(map(window, x, windows), float, len(x)).clip(0)
+    usual, n = usual_bandwidth(data), len(data)
+    # How far apart the sorted samples typically are gives a spread that no outlier can change.
+    # For a Gaussian, the gaps are those of n even points over 3.15 standard deviations.
+    apart = min(max(n // 10, 3), n - 1)
+    spread = float(np.median(data[apart:] - data[:-apart])) * n / apart / 3.15
+    narrow = float(2 * spread / n**0.2)
+    if narrow == 0 or usual < (2 + 8 / math.sqrt(n)) * narrow:
+        return usual
+    warn(
+        Doubt(
+            f"Outliers, a long tail or wide gaps make the usual bandwidth, {usual:.3g}, far too "
+            f"wide for most of the samples, so {narrow:.3g} was used",
+            "Check the extreme samples, or give a bandwidth",
+        )
+    )
+    return narrow

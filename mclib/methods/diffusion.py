@@ -1,18 +1,55 @@
-"""Walkers that drift uphill as they diffuse (lesson 10)."""
+"""Walkers that drift uphill as they diffuse (lesson 10). x has a row for each walker."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mclib.methods.arguments import CHUNK, Array, Rng, Uniforms, count, generator, positive
-from mclib.methods.chain import Chain
-from mclib.methods.functions import Function, VectorField, evaluate
+from mclib.methods.arguments import CHUNK, Array, Rng, Uniforms, count, positive
+from mclib.methods.chain import Chain, Steps, record
+from mclib.methods.chunks import chunks
+from mclib.methods.doubts import warn
+from mclib.methods.functions import Function, UserFunction
+from mclib.methods.metropolis import hurdles
+from mclib.methods.sources import Watched
+from mclib.methods.starts import doubt_target, start_walkers
 from mclib.methods.transformation import normal
-from mclib.methods.walkers import accept, hurdles, start_walkers
+
+Chances = Iterable[tuple[Array, Array]]
 
 RUNAWAY = 1e10  # times the size of the start and of a step
+
+
+def diffuse(gradient: Function, x: Array, dt: float, chances: Chances) -> Steps:
+    """Drift, and then take a random kick."""
+    farthest = RUNAWAY * (np.abs(x).max() + math.sqrt(dt))
+    for step, (kick, _) in enumerate(chances, start=1):
+        x = x + dt / 2 * gradient(x) + math.sqrt(dt) * kick
+        if not np.abs(x).max() < farthest:
+            raise ValueError(
+                f"the walkers ran away at step {step}; use a smaller dt or adjust=True, "
+                "and check the sign of the gradient"
+            )
+        yield x, len(x)
+
+
+def diffuse_and_test(
+    log_density: Function, gradient: Function, x: Array, dt: float, chances: Chances
+) -> Steps:
+    """The same, with each step put to the Metropolis test."""
+    x, log_w, aim = x.copy(), log_density(x).copy(), x + dt / 2 * gradient(x)
+    for kick, hurdle in chances:
+        trial = aim + math.sqrt(dt) * kick
+        trial_log_w = log_density(trial)
+        # Where the density is zero the move is refused anyway, and there is no gradient.
+        trial_aim = trial + dt / 2 * gradient(np.where(trial_log_w > -np.inf, trial.T, x.T).T)
+        # The logarithm of the Green's function back, over the one forward.
+        green = (kick**2 - (x - trial_aim) ** 2 / dt).reshape(len(x), -1).sum(axis=1) / 2
+        accepted = (hurdle < trial_log_w - log_w + green).nonzero()[0]
+        for present, proposed in (x, trial), (log_w, trial_log_w), (aim, trial_aim):
+            present[accepted] = proposed[accepted]
+        yield x, len(accepted)
 
 
 def drift_diffusion(
@@ -36,41 +73,24 @@ def drift_diffusion(
     adjust : whether to put each step to the Metropolis test. Without it, the chain samples the
         target only as dt goes to 0. With it, watch the chain's `staleness`.
     """
-    steps, dt, source = count("n", n, least=1), positive("dt", dt), generator(rng)
-    walkers = None if walkers is None else count("walkers", walkers, least=1)
-    x, log_w = start_walkers(log_density, start, walkers, steps)
-    field = VectorField(gradient, "gradient")
-    aim = x + dt / 2 * field(x)
-    farthest = RUNAWAY * (np.abs(x).max() + math.sqrt(dt))
-    samples, accepted = np.empty((steps, *x.shape)), 0
-    for i, (kick, hurdle) in enumerate(_chances(steps, x.shape, source)):
-        trial = aim + math.sqrt(dt) * kick
-        if adjust:
-            trial_log_w = evaluate(log_density, trial, "log_density", logarithm=True)
-            # Where the density is zero the move is refused anyway, and there is no gradient.
-            trial_aim = trial + dt / 2 * field(np.where(trial_log_w > -np.inf, trial.T, x.T).T)
-            # The logarithm of the Green's function back, over the one forward.
-            green = (kick**2 - (x - trial_aim) ** 2 / dt).reshape(len(x), -1).sum(axis=1) / 2
-            pairs = (x, trial), (log_w, trial_log_w), (aim, trial_aim)
-            accepted += accept(trial_log_w - log_w + green, hurdle, *pairs)
-        elif np.abs(trial).max() < farthest:
-            x, aim, accepted = trial, trial + dt / 2 * field(trial), accepted + len(x)
-        else:
-            raise ValueError(
-                f"the walkers ran away at step {i + 1}; use a smaller dt or adjust=True, "
-                "and check the sign of the gradient"
-            )
-        samples[i] = x
-    return Chain(
-        samples[:, 0] if walkers is None else samples, accepted / (steps * len(x)), walkers
-    )
+    target = UserFunction(log_density, "log_density", logarithm=True)
+    gradient = UserFunction(gradient, "gradient", vector=True)
+    n, dt, source = count("n", n, least=1), positive("dt", dt), Watched(rng)
+    x = start_walkers(target, start, walkers, n)
+    chances = _chances(n, x.shape, source)
+    if adjust:
+        chain = record(diffuse_and_test(target, gradient, x, dt, chances), n, x.shape, walkers)
+    else:
+        chain = record(diffuse(gradient, x, dt, chances), n, x.shape, walkers)
+    warn(source.doubt, doubt_target(target, x[0], chain, math.sqrt(dt)))
+    return chain
 
 
-def _chances(steps: int, shape: tuple[int, ...], source: Uniforms) -> Iterator[tuple[Array, Array]]:
+def _chances(n: int, shape: tuple[int, ...], source: Uniforms) -> Iterator[tuple[Array, Array]]:
     """For each step, the walkers' normal kicks and their hurdles, drawn many steps at a time."""
     size = math.prod(shape)
     at_a_time = max(CHUNK // 8 // size, 1)  # the same for every n, so a longer chain only extends
-    for first in range(0, steps, at_a_time):
+    for part in chunks(n, at_a_time):
         kicks = normal(at_a_time * size, rng=source).reshape(at_a_time, *shape)
         coins = source.random((at_a_time, shape[0]))
-        yield from zip(kicks[: steps - first], hurdles(coins), strict=False)
+        yield from zip(kicks[: len(part)], hurdles(coins), strict=False)

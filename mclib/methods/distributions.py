@@ -13,16 +13,17 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import gammaincinv
 
 from mclib.methods.arguments import (
-    CHUNK,
     Array,
     Rng,
     count,
+    floats,
     generator,
     number,
     positive,
     probability,
     require_memory,
 )
+from mclib.methods.chunks import chunks, filled
 
 Counts: TypeAlias = NDArray[np.int64]
 
@@ -35,10 +36,11 @@ def gamma(shape: float, scale: float, n: float, *, rng: Rng = None) -> Array:
     """n draws of the sum of `shape` exponential waits, each with mean `scale`."""
     shape, scale = positive("shape", shape), positive("scale", scale)
     if shape.is_integer() and shape <= MOST_WAITS_ADDED:
-        return _made(lambda u: -scale * np.log1p(-u).sum(axis=1), float, n, rng, each=int(shape))
+        size, source, waits = count("n", n), generator(rng), int(shape)
+        return filled(size, lambda k: -scale * np.log1p(-source.random((k, waits))).sum(axis=1))
     if not 0.05 <= shape <= 1e12:
         raise ValueError(f"shape = {shape} would lose digits; keep it between 0.05 and 1e12")
-    return _made(lambda u: scale * gammaincinv(shape, u[:, 0]), float, n, rng)
+    return _transformed(lambda u: scale * gammaincinv(shape, u), n, rng)
 
 
 def chi_square(freedom: int, n: float, *, rng: Rng = None) -> Array:
@@ -49,7 +51,7 @@ def chi_square(freedom: int, n: float, *, rng: Rng = None) -> Array:
 def bernoulli(p: float, n: float, *, rng: Rng = None) -> Counts:
     """n trials, each 1 with probability p and otherwise 0."""
     p = probability("p", p)
-    return _made(lambda u: u[:, 0] < p, np.int64, n, rng)
+    return _transformed(lambda u: u < p, n, rng, np.int64)
 
 
 def geometric(p: float, n: float, *, rng: Rng = None) -> Counts:
@@ -57,7 +59,7 @@ def geometric(p: float, n: float, *, rng: Rng = None) -> Counts:
     if probability("p", p) < SMALLEST_P:
         raise ValueError(f"p must be at least {SMALLEST_P}, not {p}: the wait would be too long")
     log_failure = math.log1p(-p) if p < 1 else -math.inf
-    return _made(lambda u: np.floor(np.log1p(-u[:, 0]) / log_failure) + 1, np.int64, n, rng)
+    return _transformed(lambda u: np.floor(np.log1p(-u) / log_failure) + 1, n, rng, np.int64)
 
 
 def binomial(trials: int, p: float, n: float, *, rng: Rng = None) -> Counts:
@@ -78,13 +80,13 @@ def poisson(mean: float, n: float, *, rng: Rng = None) -> Counts:
 
 def discrete(weights: ArrayLike, n: float, *, rng: Rng = None) -> Counts:
     """n indices into `weights`, each drawn in proportion to its weight."""
-    w = np.asarray(weights, dtype=float)
+    w = floats("weights", np.ma.filled(weights, 0))  # a masked outcome is never drawn
     if w.ndim != 1 or not (np.isfinite(w).all() and (w >= 0).all() and w.any()):
         raise ValueError("weights must be a flat list of numbers, none negative and not all zero")
     cdf = np.cumsum(w / w.max())
     cdf /= cdf[-1]
     # With side="right", not even u = 0 can pick an outcome of zero weight.
-    return _made(lambda u: np.searchsorted(cdf, u[:, 0], side="right"), np.int64, n, rng)
+    return _transformed(lambda u: np.searchsorted(cdf, u, side="right"), n, rng, np.int64)
 
 
 def select(k: int, items: int, *, rng: Rng = None) -> Counts:
@@ -94,15 +96,15 @@ def select(k: int, items: int, *, rng: Rng = None) -> Counts:
         raise ValueError(f"cannot choose k = {k} from only {items} items; lower k")
     require_memory(5, k)  # a Python list takes five times the room
     chosen: list[int] = []
-    for first in range(0, items, CHUNK):
+    for part in chunks(items):
         if len(chosen) == k:
             break
-        left = items - np.arange(first, min(first + CHUNK, items))
+        left = items - np.arange(part.start, part.stop)
         coins = source.random(len(left)) * left
         # What is needed only falls, so the other items of this chunk cannot be taken.
         for i in np.flatnonzero(coins < k - len(chosen)).tolist():
             if coins[i] < k - len(chosen):
-                chosen.append(first + i)
+                chosen.append(part[i])
     return np.array(chosen, dtype=np.int64)
 
 
@@ -122,14 +124,9 @@ def _by_ratios(
     return int(k[0]) + discrete(np.exp(log_w - log_w.max()), n, rng=rng)
 
 
-def _made(
-    recipe: Callable[[Array], Any], kind: type, n: float, rng: Rng, each: int = 1
+def _transformed(
+    formula: Callable[..., Any], n: float, rng: Rng, kind: Any = float
 ) -> NDArray[Any]:
-    """n draws, made a chunk at a time from rows of `each` uniform numbers."""
+    """n draws, each the `formula` of one uniform number."""
     size, source = count("n", n), generator(rng)
-    require_memory(size)
-    draws: NDArray[Any] = np.empty(size, dtype=kind)
-    for first in range(0, size, CHUNK):
-        block = draws[first : first + CHUNK]
-        block[:] = recipe(source.random((len(block), each)))
-    return draws
+    return filled(size, lambda k: formula(source.random((k, 1))[:, 0]), kind)

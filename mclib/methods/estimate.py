@@ -3,14 +3,18 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from tqdm import tqdm
 
 from mclib.methods.arguments import CHUNK, Array
+from mclib.methods.chunks import chunks
+from mclib.methods.tails import Tails
 
 SECONDS_BEFORE_PROGRESS = 2.0
+UNITS = [2.0**power for power in (-1000, -500, 0, 500, 1000)]  # powers of 2 divide exactly
 
 
 @dataclass(frozen=True, repr=False)
@@ -56,31 +60,63 @@ class Estimate:
         return f"({pair})e{power:+03d}" if power else pair
 
 
+class Average:
+    """The mean and scatter of terms that arrive a chunk at a time, in constant memory.
+
+    They may arrive in rows, each a stratum; the scatter is then that within the rows.
+    """
+
+    def __init__(self, tails: Tails | None = None) -> None:
+        self._tails, self._n, self._strata, self.mean = tails, 0, 0, 0.0
+        # Extreme terms are measured in a unit of their own, because 1e-200² is 0.
+        self._squares, self._unit = 0.0, UNITS[0]
+
+    def add(self, terms: Array) -> Self:
+        low, high = terms.item(terms.argmin()), terms.item(terms.argmax())
+        self._make_room(max(high, -low))
+        if self._tails:
+            self._tails.add(terms, low, high)
+        scaled = terms if self._unit == 1 else terms / self._unit
+        mean, weight = float(scaled.sum()) / terms.size, terms.size / (self._n + terms.size)
+        shift = mean - self.mean / self._unit
+        # Squares are taken about the mean: <f²> - <f>² loses every digit if f is nearly constant.
+        if terms.ndim == 2:
+            deviations = (scaled - scaled.mean(axis=1, keepdims=True)).ravel()
+            self._strata += len(terms)
+        else:
+            deviations = scaled - mean
+            self._squares += shift**2 * self._n * weight
+        for part in chunks(terms.size, CHUNK // 2):  # a longer product would start threads
+            some = deviations[part.start : part.stop]
+            self._squares += float(some @ some)
+        self._n, self.mean = self._n + terms.size, self.mean + shift * weight * self._unit
+        return self
+
+    def estimate(self, tau: float = 1.0) -> Estimate:
+        """The mean, if the terms are worth one independent sample in every tau."""
+        sigma = self._unit * math.sqrt(self._squares / (self._n - max(self._strata, 1)))
+        return Estimate(self.mean, sigma / math.sqrt(self._n / tau), sigma, self._n)
+
+    def _make_room(self, largest: float) -> None:
+        if not largest < math.inf:
+            raise ValueError("the terms of the average overflow; measure them in larger units")
+        if largest > 1e80 * self._unit:
+            unit = next(unit for unit in UNITS if largest <= 1e80 * unit)
+            self._squares, self._unit = self._squares * (self._unit / unit) ** 2, unit
+
+
 def mean_of(values: ArrayLike, tau: float = 1.0) -> Estimate:
-    """The mean of values that are worth one independent sample in every tau."""
-    array = np.asarray(values, dtype=float)
-    sigma = float(array.std(ddof=1))
-    return Estimate(float(array.mean()), sigma * math.sqrt(tau / array.size), sigma, array.size)
+    """The mean of values that are all at hand."""
+    return Average().add(np.asarray(values, dtype=float).ravel()).estimate(tau)
 
 
-def average(terms: Callable[[int], Array], n: int, chunk: int = CHUNK) -> Estimate:
-    """Average n independent values in constant memory; ``terms(k)`` makes the next k."""
-    done, mean, spread, unit = 0, 0.0, 0.0, 0.0
+def average(
+    terms: Callable[[int], Array], n: int, chunk: int = CHUNK, tails: Tails | None = None
+) -> Estimate:
+    """Average n independent values; ``terms(k)`` makes the next k. A long run shows progress."""
+    total = Average(tails)
     with tqdm(total=n, delay=SECONDS_BEFORE_PROGRESS, unit=" points", unit_scale=True) as bar:
-        while done < n:
-            values = terms(min(chunk, n - done))
-            size, chunk_mean = len(values), float(values.mean())
-            # Squares are taken about the mean, and in units of the largest value so far:
-            # <f²> - <f>² loses every digit when f is nearly constant, and 1e-200² is 0.
-            largest = max(unit, float(values.max()), -float(values.min()))
-            if largest > 0:
-                deviations = (values - chunk_mean) / largest
-                shift = (chunk_mean - mean) / largest
-                spread *= (unit / largest) ** 2
-                spread += float((deviations**2).sum()) + shift**2 * done * size / (done + size)
-            unit = largest
-            done += size
-            mean += (chunk_mean - mean) * (size / done)
-            bar.update(size)
-    sigma = unit * math.sqrt(spread / (n - 1))
-    return Estimate(mean, sigma / math.sqrt(n), sigma, n)
+        for part in chunks(n, chunk):
+            total.add(terms(len(part)))
+            bar.update(len(part))
+    return total.estimate()

@@ -1,56 +1,71 @@
-"""Integrals and volumes as averages (lessons 04 and 05)."""
+"""Integrals and volumes as averages (lessons 04 and 05).
+
+Each method says what its terms are, and `average` gives their mean and its standard error.
+"""
 
 import math
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mclib.methods.arguments import CHUNK, Array, Rng, count, generator, number, positive
+from mclib.methods.arguments import Array, Rng, count, number
+from mclib.methods.audits import doubt_density, doubt_ratios, doubt_terms
+from mclib.methods.doubts import Doubt, warn
 from mclib.methods.estimate import Estimate, average
-from mclib.methods.functions import Function, Sampler, draw, evaluate
+from mclib.methods.functions import Function, UserFunction
+from mclib.methods.region import Region
+from mclib.methods.sources import Sampler, UserSampler, Watched
+from mclib.methods.tails import Tails
 
 
-def integrate(f: Function, a: float, b: float, n: float, *, rng: Rng = None) -> Estimate:
+def integrate(f: Function, a: ArrayLike, b: ArrayLike, n: float, *, rng: Rng = None) -> Estimate:
     """The integral of `f` from `a` to `b`: (b - a) times its mean at n uniform points.
 
-    Memory does not grow with n, and a long run shows a progress bar.
+    The limits are numbers, or opposite corners of a box in any dimension. Memory does not grow
+    with n, and a long run shows a progress bar.
     """
-    a, b, source = number("a", a), number("b", b), generator(rng)
+    f, region, n, source = UserFunction(f, "f"), Region(a, b), count("n", n, 2), Watched(rng)
 
     def terms(k: int) -> Array:
-        return (b - a) * evaluate(f, a + (b - a) * source.random(k), "f")
+        x = region.at(source.random(region.shape(k)))
+        return region.size * f(x)
 
-    return average(terms, count("n", n, least=2))
+    tails = Tails(n)
+    result = average(terms, n, region.points_at_a_time, tails)
+    warn(source.doubt, doubt_terms(result, tails, f, region.size))
+    return result
 
 
 def hit_or_miss(
-    f: Function, a: float, b: float, y_min: float, y_max: float, n: float, *, rng: Rng = None
+    f: Function,
+    a: ArrayLike,
+    b: ArrayLike,
+    y_min: float,
+    y_max: float,
+    n: float,
+    *,
+    rng: Rng = None,
 ) -> Estimate:
     """The integral of `f` from `a` to `b`, by counting the darts that land below its graph.
 
     `f` may be negative, but must stay between `y_min` and `y_max`.
     """
-    a, b, source = number("a", a), number("b", b), generator(rng)
+    f, region, n, source = UserFunction(f, "f"), Region(a, b), count("n", n, 2), Watched(rng)
     y_min, y_max = number("y_min", y_min), number("y_max", y_max)
     if y_min >= y_max:
         raise ValueError(f"y_min must be below y_max, but they are {y_min} and {y_max}")
 
     def hits(k: int) -> Array:
-        u = source.random((k, 2))
-        x, y = a + (b - a) * u[:, 0], y_min + (y_max - y_min) * u[:, 1]
-        height = evaluate(f, x, "f")
-        excess = np.maximum(y_min - height, height - y_max)
-        worst = excess.argmax()
-        if excess[worst] > 1e-12 * (y_max - y_min):
-            raise ValueError(
-                f"f leaves the box: it is {height[worst]:.6g} at x = {x[worst]:.6g}, outside "
-                f"[{y_min:g}, {y_max:g}]; "
-                + ("raise y_max" if height[worst] > y_max else "lower y_min")
-            )
+        u = source.random((k, region.dim + 1))
+        x, y = region.at(u[:, :-1]), y_min + (y_max - y_min) * u[:, -1]
+        height = f(x)
+        _require_within(x, height, y_min, y_max)
         return np.asarray(y < height, dtype=float)
 
-    share = average(hits, count("n", n, least=2))
-    return share_of_box(share, (b - a) * (y_max - y_min), baseline=y_min * (b - a))
+    tails = Tails(n)
+    share = average(hits, n, region.points_at_a_time, tails)
+    warn(source.doubt, tails.few_hits())
+    return share_of_box(share, region.size * (y_max - y_min), baseline=y_min * region.size)
 
 
 def volume(
@@ -58,21 +73,25 @@ def volume(
 ) -> Estimate:
     """The volume of the part of the box from corner `low` to corner `high` that is `inside`.
 
-    `inside` gets points shaped (k, dim) and answers True or False for each. If no point hits,
-    or every point does, the error is that of one hit, not 0: three such errors are then the
-    95% confidence limit.
+    `inside` answers True or False for a point. If no point hits, or every point does, the error
+    is that of one hit, not 0: three such errors are then the 95% confidence limit.
     """
-    lower, upper = corners(low, high)
-    dim, source = len(lower), generator(rng)
+    inside, region = UserFunction(inside, "inside"), Region(low, high, ("low", "high"))
+    n, source = count("n", n, least=2), Watched(rng)
+    if not (region.sides > 0).all():
+        raise ValueError(f"low must be below high in every coordinate, not {low!r} and {high!r}")
 
     def hits(k: int) -> Array:
-        answers = evaluate(inside, lower + (upper - lower) * source.random((k, dim)), "inside")
+        x = region.at(source.random((k, region.dim)))
+        answers = inside(x.reshape(k, region.dim))
         if not ((answers == 0) | (answers == 1)).all():
             raise ValueError("inside must answer True or False; end it with a test, such as < 1")
         return answers
 
-    box = positive("the volume of the box", math.prod((upper - lower).tolist()))
-    return share_of_box(average(hits, count("n", n, least=2), max(CHUNK // dim, 1)), box)
+    tails = Tails(n)
+    share = average(hits, n, region.points_at_a_time, tails)
+    warn(source.doubt, tails.few_hits())
+    return share_of_box(share, region.size)
 
 
 def importance(
@@ -83,21 +102,22 @@ def importance(
     `density` is the normalised density of those points. It must be positive wherever `f` is
     not zero: the rest of the integral is left out, and no sample can reveal that.
     """
-    source = generator(rng)
+    f, density = UserFunction(f, "f"), UserFunction(density, "density")
+    sampler, n, source = UserSampler(sampler), count("n", n, least=2), Watched(rng)
+    mismatch: list[Doubt | None] = []
 
     def terms(k: int) -> Array:
-        x = draw(sampler, k, source)
-        top, bottom = evaluate(f, x, "f"), evaluate(density, x, "density")
-        impossible = (bottom < 0) | ((bottom == 0) & (top != 0))
-        if impossible.any():
-            first = impossible.argmax()
-            raise ValueError(
-                f"density is {bottom[first]:g} at x = {x[first]}, where sampler drew a point; "
-                "give the density that sampler really draws from"
-            )
+        x = sampler(k, source)
+        top, bottom = f(x), density(x)
+        _require_possible(x, top, bottom)
+        if not mismatch and source.is_numpys:  # with another, the generator may be at fault
+            mismatch.append(doubt_density(x, bottom))
         return top / np.where(bottom > 0, bottom, 1.0)
 
-    return average(terms, count("n", n, least=2))
+    tails = Tails(n)
+    result = average(terms, n, tails=tails)
+    warn(source.doubt, sampler.doubt, *mismatch, doubt_ratios(result, tails, f))
+    return result
 
 
 def share_of_box(share: Estimate, box: float, baseline: float = 0.0) -> Estimate:
@@ -107,16 +127,22 @@ def share_of_box(share: Estimate, box: float, baseline: float = 0.0) -> Estimate
     return Estimate(baseline + box * share.value, error, error * math.sqrt(share.n), share.n)
 
 
-def corners(
-    low: ArrayLike, high: ArrayLike, first: str = "low", second: str = "high"
-) -> tuple[Array, Array]:
-    """The corners of a box, which error messages call `first` and `second`."""
-    lower, upper = (np.atleast_1d(np.asarray(corner, dtype=float)) for corner in (low, high))
-    if lower.ndim != 1 or lower.shape != upper.shape or lower.size == 0:
+def _require_within(x: Array, height: Array, y_min: float, y_max: float) -> None:
+    excess = np.maximum(y_min - height, height - y_max)
+    worst = excess.argmax()
+    if excess[worst] > 1e-12 * (y_max - y_min):
         raise ValueError(
-            f"{first} and {second} must each list one number for every dimension, such as "
-            f"[0, 0] and [1, 1], but their shapes are {lower.shape} and {upper.shape}"
+            f"f leaves the box: it is {height[worst]:.6g} at x = {x[worst]}, outside "
+            f"[{y_min:g}, {y_max:g}]; "
+            + ("raise y_max" if height[worst] > y_max else "lower y_min")
         )
-    if not (np.isfinite(lower) & np.isfinite(upper) & (lower < upper)).all():
-        raise ValueError(f"{first} must be finite and below {second}, not {lower} and {upper}")
-    return lower, upper
+
+
+def _require_possible(x: Array, top: Array, bottom: Array) -> None:
+    impossible = (bottom < 0) | ((bottom == 0) & (top != 0))
+    if impossible.any():
+        first = impossible.argmax()
+        raise ValueError(
+            f"density is {bottom[first]:g} at x = {x[first]}, where sampler drew a point; "
+            "give the density that sampler really draws from, and not its logarithm"
+        )

@@ -15,12 +15,12 @@ from mclib.methods.arguments import (
     Array,
     Rng,
     Uniforms,
+    acceptance_rule,
     count,
     generator,
     positive,
     require_memory,
 )
-from mclib.methods.walkers import require_rule
 
 # Metropolis always accepts a flip that costs nothing, so a sweep in a fixed order can cycle for
 # ever through striped states. Letting each spin sit out now and then breaks every such cycle.
@@ -61,7 +61,7 @@ def ising(
     It begins with every spin up, or from `start`, an array of +1 and -1.
     """
     spins, steps = _lattice(size, start), count("sweeps", sweeps, least=1)
-    require_rule(rule)
+    acceptance_rule(rule)
     require_memory(3, steps)
     flat, temperatures = spins.reshape(-1, 1), np.array([positive("temperature", temperature)])
     history = sweep_together(flat, temperatures, steps, rule, generator(rng))

@@ -1,14 +1,15 @@
 """Linear congruential generators (lesson 01)."""
 
 import math
-from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mclib.methods.arguments import CHUNK, Array, count, integer, require_memory
+from mclib.methods.arguments import CHUNK, Array, count, integer
+from mclib.methods.chunks import filled
+from mclib.methods.doubts import Doubt, warn
 from mclib.methods.primes import prime_factors
 
 # Up to this modulus, a * s + c is below 2**64 and so is exact in NumPy's uint64.
@@ -34,12 +35,7 @@ class LCG:
 
     def states(self, n: float) -> NDArray[Any]:
         """The next n states: int64, or Python integers if m is beyond 2**63."""
-        size = count("n", n)
-        require_memory(size)
-        states = np.empty(size, dtype=np.int64 if self.m <= 2**63 else object)
-        for where, block in self._blocks(size):
-            states[where] = block
-        return states
+        return filled(count("n", n), self._block, np.int64 if self.m <= 2**63 else object)
 
     @overload
     def random(self, size: None = None) -> float: ...
@@ -50,10 +46,7 @@ class LCG:
         if size is None:
             return min(self._step() / self.m, BELOW_ONE)
         shape = [count("size", length) for length in np.ravel(np.array(size, dtype=object))]
-        require_memory(*shape)
-        uniforms = np.empty(math.prod(shape))
-        for where, block in self._blocks(len(uniforms)):
-            uniforms[where] = block / self.m
+        uniforms = filled(math.prod(shape), lambda k: self._block(k) / self.m)
         if self.m > 2**53:  # (m - 1) / m may round up to 1
             np.minimum(uniforms, BELOW_ONE, out=uniforms)
         return uniforms.reshape(shape)
@@ -84,20 +77,15 @@ class LCG:
             a, c, steps = a * a % m, (a * c + c) % m, steps // 2
         return state
 
-    def _blocks(self, n: int) -> Iterator[tuple[slice, NDArray[Any]]]:
-        """The next n states, a block at a time, each with its place among the n."""
-        for first in range(0, n, CHUNK):
-            size = min(CHUNK, n - first)
-            block: NDArray[Any]
-            if self.m > LARGEST_FAST_MODULUS or size < 64:
-                block = np.array([self._step() for _ in range(size)], dtype=object)
-            else:
-                multipliers, increments = _leaps(self.a % self.m, self.c % self.m, self.m)
-                block = multipliers[:size] * self._state + increments[:size]
-                block -= block // self.m * self.m  # NumPy's // is much faster than its %
-                block = block.view(np.int64)
-                self._state = int(block[-1])
-            yield slice(first, first + size), block
+    def _block(self, size: int) -> NDArray[Any]:
+        """The next states, up to CHUNK of them."""
+        if self.m > LARGEST_FAST_MODULUS or size < 64:
+            return np.array([self._step() for _ in range(size)], dtype=object)
+        multipliers, increments = _leaps(self.a % self.m, self.c % self.m, self.m)
+        block = multipliers[:size] * self._state + increments[:size]
+        block -= block // self.m * self.m  # NumPy's // is much faster than its %
+        self._state = int(block[-1])
+        return block.view(np.int64)
 
 
 @lru_cache(maxsize=8)
@@ -112,9 +100,16 @@ def _leaps(a: int, c: int, m: int) -> tuple[NDArray[np.uint64], NDArray[np.uint6
 
 def randu(seed: int = 1) -> LCG:
     """RANDU, whose triples lie on 15 planes. For demonstrations only; give it an odd seed."""
-    return LCG(65539, 0, 2**31, seed)
+    return _warn_if_stuck(LCG(65539, 0, 2**31, seed), seed)
 
 
 def minstd(seed: int = 1) -> LCG:
     """The "minimal standard" generator, with period 2**31 - 2 from any seed but 0."""
-    return LCG(16807, 0, 2**31 - 1, seed)
+    return _warn_if_stuck(LCG(16807, 0, 2**31 - 1, seed), seed)
+
+
+def _warn_if_stuck(lcg: LCG, seed: int) -> LCG:
+    if (lcg.a - 1) * int(seed) % lcg.m == 0:
+        cause = f"From the seed {seed}, this generator gives the same number for ever"
+        warn(Doubt(cause, "Use another seed, such as 1"))
+    return lcg

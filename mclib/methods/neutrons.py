@@ -19,9 +19,12 @@ from mclib.methods.arguments import (
     probability,
     require_memory,
 )
-from mclib.methods.chain import autocorrelation, summed
+from mclib.methods.chunks import chunks
+from mclib.methods.correlation import tau_of
+from mclib.methods.doubts import warn
 from mclib.methods.estimate import Estimate, mean_of
 from mclib.methods.integration import share_of_box
+from mclib.methods.sources import Watched
 
 HISTORIES_AT_A_TIME = 2**18
 MOST_COLLISIONS = 500_000
@@ -45,12 +48,12 @@ def slab(thickness: float, scattering: float, n: float, *, rng: Rng = None) -> F
     if number("thickness", thickness) < 0:
         raise ValueError(f"thickness cannot be negative, but it is {thickness}")
     scattering, total = probability("scattering", scattering), count("n", n, least=2)
-    source, tally = generator(rng), np.zeros(3, dtype=np.int64)
-    for first in range(0, total, HISTORIES_AT_A_TIME):
-        size = min(HISTORIES_AT_A_TIME, total - first)
+    source, tally = Watched(rng), np.zeros(3, dtype=np.int64)
+    for size in map(len, chunks(total, HISTORIES_AT_A_TIME)):
         z = _follow(np.zeros(size), np.ones(size), thickness, scattering, source)
         back, through = np.count_nonzero(z < 0), np.count_nonzero(z >= thickness)
         tally += back, through, size - back - through
+    warn(source.doubt)
     return Fates(*(_share(int(hits), total) for hits in tally))
 
 
@@ -71,7 +74,8 @@ def multiplication(
     the first fifth of them are discarded. That leaves a bias of order 1 / n.
     """
     total, nu = count("generations", generations, least=25), positive("nu", nu)
-    banks = fission_sites(thickness, scattering, fission, n, rng=rng)
+    source = Watched(rng)
+    banks = fission_sites(thickness, scattering, fission, n, rng=source)
     k = np.array([nu * len(sites) / n for _, sites in zip(range(total), banks, strict=False)])
     if len(k) < total:
         raise ValueError(
@@ -79,7 +83,8 @@ def multiplication(
             "measure; raise n, the thickness or the chance of fission"
         )
     kept = k[total // 5 :]
-    return mean_of(kept, max(summed(autocorrelation(kept)), 1) if np.ptp(kept) else 1)
+    warn(source.doubt)
+    return mean_of(kept, max(tau_of(kept), 1))
 
 
 def fission_sites(

@@ -1,8 +1,8 @@
 """Four ways to a smaller error from the same number of calls to f (lesson 12).
 
-The limits `a` and `b` are numbers, or the corners of a box; `f` then gets points shaped (k, dim).
-Each Estimate's `n` is the number of calls made, and its `sigma` is the error times √n, so that
-methods can be compared at equal cost.
+The limits `a` and `b` are numbers, or the corners of a box, as for `integrate`. Each Estimate's
+`n` is the number of points used, and its `sigma` is the error times √n, so that methods can be
+compared at equal cost.
 """
 
 import math
@@ -10,46 +10,33 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mclib.methods.arguments import (
-    CHUNK,
-    Array,
-    Rng,
-    Uniforms,
-    count,
-    generator,
-    number,
-    require_memory,
-)
-from mclib.methods.estimate import Estimate, average, mean_of
-from mclib.methods.functions import Function, evaluate
-from mclib.methods.integration import corners
+from mclib.methods.arguments import CHUNK, Array, Rng, Uniforms, count, number, require_memory
+from mclib.methods.audits import doubt_jump, doubt_known, doubt_terms, largest_jump
+from mclib.methods.chunks import chunks
+from mclib.methods.doubts import warn
+from mclib.methods.estimate import Average, Estimate, average, mean_of
+from mclib.methods.functions import Function, UserFunction
+from mclib.methods.region import Region
+from mclib.methods.sources import Watched
+from mclib.methods.tails import Tails
 
 LONGEST_PILOT = 1000
 SCRAMBLINGS = 16
 
 
-class _Box:
-    """Stretches the unit cube over the range of an integral."""
-
-    def __init__(self, a: ArrayLike, b: ArrayLike) -> None:
-        self._low, high = corners(a, b, "a", "b")
-        self._sides, self._is_line = high - self._low, np.ndim(a) == 0
-        self.dim = len(high)
-
-    def terms(self, f: Function, u: Array, name: str = "f") -> Array:
-        x = self._low + self._sides * u
-        return float(self._sides.prod()) * evaluate(f, x[:, 0] if self._is_line else x, name)
-
-
 def antithetic(f: Function, a: ArrayLike, b: ArrayLike, n: float, *, rng: Rng = None) -> Estimate:
     """The integral of `f`, from n / 2 points and their mirror images in the centre."""
-    box, source, pairs = _Box(a, b), generator(rng), count("n", n, least=4) // 2
+    f, region, source = UserFunction(f, "f"), Region(a, b), Watched(rng)
+    pairs = count("n", n, least=4) // 2
 
     def pair_means(k: int) -> Array:
-        u = source.random((k, box.dim))
-        return (box.terms(f, u) + box.terms(f, 1 - u)) / 2
+        u = source.random((k, region.dim))
+        return (region.size * f(region.at(u)) + region.size * f(region.at(1 - u))) / 2
 
-    return _at_cost(average(pair_means, pairs), 2 * pairs)
+    tails = Tails(pairs)
+    result = average(pair_means, pairs, tails=tails)
+    warn(source.doubt, doubt_terms(result, tails, f, region.size))
+    return _at_cost(result, 2 * pairs)
 
 
 def control_variate(
@@ -60,46 +47,48 @@ def control_variate(
     A tenth of the points, up to 1,000, choose how much of `h` to subtract. They are then left
     out of the average, which they would bias.
     """
-    box, source, calls = _Box(a, b), generator(rng), count("n", n, least=40)
-    known, pilot = number("known", known), min(calls // 10, LONGEST_PILOT)
-    u = source.random((pilot, box.dim))
-    target, control = box.terms(f, u), box.terms(h, u, "h")
-    varying = control - control.mean()
-    slope = (target - target.mean()) @ varying / (varying @ varying) if np.ptp(control) else 0.0
+    h, region, source = UserFunction(h, "h"), Region(a, b), Watched(rng)
+    known, calls = number("known", known), count("n", n, least=40)
+    pilot = region.at(source.random((min(calls // 10, LONGEST_PILOT), region.dim)))
+    slope = _best_slope(UserFunction(f, "f")(pilot), h(pilot))
+    f, n = UserFunction(f, "f"), calls - len(pilot)  # a hit in the pilot is no hit in the average
+    tails, control_tails = Tails(n), Tails(n)
+    controls = Average(control_tails)
 
     def corrected(k: int) -> Array:
-        u = source.random((k, box.dim))
-        return box.terms(f, u) - slope * (box.terms(h, u, "h") - known)
+        x = region.at(source.random((k, region.dim)))
+        control = region.size * h(x)
+        controls.add(control)
+        return region.size * f(x) - slope * (control - known)
 
-    return _at_cost(average(corrected, calls - pilot), calls)
+    result = average(corrected, n, tails=tails)
+    wrong_known = doubt_known(controls.estimate(), control_tails, known)
+    warn(source.doubt, wrong_known, doubt_terms(result, tails, f, region.size))
+    return _at_cost(result, calls)
 
 
 def stratified(f: Function, a: ArrayLike, b: ArrayLike, n: float, *, rng: Rng = None) -> Estimate:
     """The integral of `f`, from the finest grid of cells that leaves two points for each.
 
     The error comes from the scatter within the cells, so it can miss a jump in `f` that falls
-    in only one or two of them.
+    in only one or two of them. There is then a warning.
     """
-    box, source, calls = _Box(a, b), generator(rng), count("n", n, least=2)
-    side = int((calls / 2) ** (1 / box.dim) + 1e-9)
-    cells = side**box.dim
-    each, total, variance = calls // cells, 0.0, 0.0
-    require_memory(3, each, box.dim)
-    at_a_time = max(CHUNK // each, 1)
-    for first in range(0, cells, at_a_time):
-        which = np.arange(first, min(first + at_a_time, cells))
-        u = jittered(which.repeat(each), side, box.dim, source)
-        terms = box.terms(f, u).reshape(-1, each)
-        total += terms.mean(axis=1).sum()
-        variance += terms.var(axis=1, ddof=1).sum() / each
-    return _at_cost(Estimate(float(total / cells), math.sqrt(variance) / cells, 0, 0), cells * each)
-
-
-def jittered(cells: ArrayLike, side: int, dim: int, source: Uniforms) -> Array:
-    """A uniform point in each of the numbered cells of a grid on the unit cube."""
-    places = np.reshape(cells, (-1, 1)) // side ** np.arange(dim) % side
-    points: Array = (places + source.random(places.shape)) / side
-    return points
+    f, region, n, source = UserFunction(f, "f"), Region(a, b), count("n", n, 2), Watched(rng)
+    side = int((n / 2) ** (1 / region.dim) + 1e-9)
+    cells = side**region.dim
+    each = n // cells
+    require_memory(3, each, region.dim)
+    tails, jump = Tails(n), 0.0
+    total = Average(tails)
+    for part in chunks(cells, CHUNK // each):
+        u = jittered(np.arange(part.start, part.stop).repeat(each), side, region.dim, source)
+        terms = region.size * f(region.at(u))
+        total.add(terms.reshape(-1, each))  # a row for each cell
+        jump = max(jump, largest_jump(u, terms))
+    result = _at_cost(total.estimate(), cells * each)
+    warn(source.doubt, tails.too_heavy(), doubt_jump(result, jump),
+         doubt_terms(result, tails, f, region.size))  # fmt: skip
+    return result
 
 
 def sobol(f: Function, a: ArrayLike, b: ArrayLike, n: float, *, rng: Rng = None) -> Estimate:
@@ -109,15 +98,37 @@ def sobol(f: Function, a: ArrayLike, b: ArrayLike, n: float, *, rng: Rng = None)
     """
     from scipy.stats import qmc  # slow to import
 
-    box, source = _Box(a, b), generator(rng)
+    f, region, source = UserFunction(f, "f"), Region(a, b), Watched(rng)
     each = 1 << (count("n", n, least=SCRAMBLINGS) // SCRAMBLINGS).bit_length() - 1
-    means = []
+    means, tails = [], Tails(SCRAMBLINGS * each)
     for seed in (2**52 * source.random(SCRAMBLINGS)).astype(np.int64).tolist():
         # SciPy's usual 30 bits would bias the result by more than its error, for large n.
-        points = qmc.Sobol(box.dim, bits=52, rng=seed)
-        batches = (points.random(min(each, CHUNK)) for _ in range(0, each, CHUNK))
-        means.append(np.mean([box.terms(f, u).mean() for u in batches]))
-    return _at_cost(mean_of(means), SCRAMBLINGS * each)
+        points, total = qmc.Sobol(region.dim, bits=52, rng=seed), Average(tails)
+        for part in chunks(each):
+            u = points.random(len(part))
+            terms = region.size * f(region.at(u))
+            total.add(terms)
+        means.append(total.mean)
+    result = _at_cost(mean_of(means), SCRAMBLINGS * each)
+    warn(source.doubt, tails.too_heavy(), doubt_jump(result, largest_jump(u, terms)),
+         doubt_terms(result, tails, f, region.size))  # fmt: skip
+    return result
+
+
+def jittered(cells: ArrayLike, side: int, dim: int, source: Uniforms) -> Array:
+    """A uniform point in each of the numbered cells of a grid on the unit cube."""
+    places = np.reshape(cells, (-1, 1)) // side ** np.arange(dim) % side
+    points: Array = (places + source.random(places.shape)) / side
+    return points
+
+
+def _best_slope(target: Array, control: Array) -> float:
+    """Their covariance, over the variance of the control."""
+    spread = np.ptp(control)
+    if spread == 0:
+        return 0.0
+    varying = (control - control.mean()) / spread  # or its square could underflow
+    return float((target - target.mean()) @ varying / (varying @ varying) / spread)
 
 
 def _at_cost(estimate: Estimate, calls: int) -> Estimate:

@@ -3,7 +3,9 @@
 import numpy as np
 
 from mclib.methods.arguments import Array, Rng, count, generator, require_memory
-from mclib.methods.functions import Function, Sampler, draw, evaluate
+from mclib.methods.doubts import warn
+from mclib.methods.functions import Function, UserFunction
+from mclib.methods.sources import Sampler, UserSampler
 
 # The same for every n, so that a longer sample begins with the shorter one.
 BATCH = 4096
@@ -20,13 +22,14 @@ def rejection(
     is kept with probability density / comparison. A trial point at which the comparison
     function dips under the density raises an error.
     """
-    size, source = count("n", n), generator(rng)
+    density, comparison = UserFunction(density, "density"), UserFunction(comparison, "comparison")
+    sampler, size, source = UserSampler(sampler), count("n", n), generator(rng)
     require_memory(2, size)  # the batches, and then their joined copy
     batches: list[Array] = []
     kept = 0
     while kept < size or not batches:
-        x = draw(sampler, BATCH, source)
-        w, q = evaluate(density, x, "density"), evaluate(comparison, x, "comparison")
+        x = sampler(BATCH, source)
+        w, q = density(x), comparison(x)
         _require_cover(x, w, q)
         batches.append(x[source.random(BATCH) * q < w])
         kept += len(batches[-1])
@@ -36,6 +39,7 @@ def rejection(
                 f"only {kept} of {tried} trial points were accepted, too few to reach {size}; "
                 "bring the comparison function closer to the density, and check the generator"
             )
+    warn(sampler.doubt)
     return np.concatenate(batches)[:size]
 
 
@@ -49,6 +53,10 @@ def _require_cover(x: Array, w: Array, q: Array) -> None:
     worst = excess.argmax()
     if excess[worst] > 0:
         raise ValueError(
-            f"the comparison function dips under the density at x = {np.round(x[worst], 4)} "
+            f"the comparison function dips under the density at x = {_rounded(x[worst])} "
             f"({q[worst]:.4g} < {w[worst]:.4g}); raise it until it covers the density everywhere"
         )
+
+
+def _rounded(point: Array) -> object:
+    return np.round(point, 4) if np.abs(point).max() >= 0.01 else point

@@ -5,36 +5,23 @@ They take the logarithm of 1 - u, never of u, because u can be exactly 0.
 
 import numpy as np
 
-from mclib.methods.arguments import (
-    CHUNK,
-    Array,
-    Rng,
-    count,
-    generator,
-    positive,
-    require_memory,
-)
+from mclib.methods.arguments import Array, Rng, count, generator, positive
+from mclib.methods.chunks import filled
 
 
 def exponential(rate: float, n: float, *, rng: Rng = None) -> Array:
     """n draws from the density rate * exp(-rate * x), whose mean is 1 / rate."""
     rate, size, source = positive("rate", rate), count("n", n), generator(rng)
-    require_memory(size)
-    draws = np.empty(size)
-    for first in range(0, size, CHUNK):
-        block = draws[first : first + CHUNK]
-        block[:] = -np.log1p(-source.random(len(block))) / rate
-    return draws
+    return filled(size, lambda k: -np.log1p(-source.random(k)) / rate)
 
 
 def normal(n: float, *, rng: Rng = None) -> Array:
     """n independent standard normal draws, two from each pair of uniforms (Box-Muller)."""
     size, source = count("n", n), generator(rng)
-    require_memory(size)
-    pairs = np.empty(((size + 1) // 2, 2))
-    for first in range(0, len(pairs), CHUNK):
-        block = pairs[first : first + CHUNK]
-        u = source.random(block.shape)
+
+    def box_muller(k: int) -> Array:
+        u = source.random(((k + 1) // 2, 2))
         radius, angle = np.sqrt(-2 * np.log1p(-u[:, 0])), 2 * np.pi * u[:, 1]
-        block[:, 0], block[:, 1] = radius * np.cos(angle), radius * np.sin(angle)
-    return pairs.reshape(-1)[:size]
+        return np.column_stack([radius * np.cos(angle), radius * np.sin(angle)]).ravel()[:k]
+
+    return filled(size, box_muller)

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import mclib
+from mclib.methods.kernel_sums import kernel_sums
 
 
 def by_definition(samples, x, h):
@@ -22,6 +23,8 @@ def test_it_equals_its_definition_however_far_from_zero(samples, x, h, offset):
     samples, x = offset + np.array(samples, float), offset + np.array(x, float)
     expected = by_definition(samples, x, h)
     np.testing.assert_allclose(mclib.kde(samples, x, bandwidth=h), expected, atol=1e-12 / h)
+    for_many = 0.75 * kernel_sums(np.sort(samples), x, h) / (len(samples) * h)
+    np.testing.assert_allclose(for_many, expected, atol=1e-12 / h)
 
 
 def test_outliers_cost_no_digits():
@@ -48,3 +51,23 @@ def test_no_table_of_samples_against_the_grid_is_made():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 10 * samples.nbytes
+
+
+@pytest.mark.parametrize(
+    ("others", "share"), [([1e3], 1), ([-1e300, 1e9], 1), (1e3 + mclib.normal(5000, rng=2), 0.5)]
+)
+def test_far_samples_do_not_flatten_the_rest(others, share):
+    samples = np.append(mclib.normal(5000, rng=1), others)
+    with pytest.warns(UserWarning, match="far too wide.*give a bandwidth"):
+        peak = mclib.kde(samples, 0)
+    # The bumps' bias is under 0.02 here, and the standard error under 0.012.
+    assert peak / share == pytest.approx(0.3989, abs=0.05)
+
+
+def test_masked_samples_are_left_out_and_tiny_ones_keep_their_shape():
+    samples, x = mclib.normal(1000, rng=1), np.linspace(-3, 3, 7)
+    masked = np.ma.masked_equal(np.append(samples, [-999] * 500), -999)
+    assert np.array_equal(mclib.kde(masked, x), mclib.kde(samples, x))
+    np.testing.assert_allclose(
+        1e-200 * mclib.kde(1e-200 * samples, 1e-200 * x), mclib.kde(samples, x)
+    )

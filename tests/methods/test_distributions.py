@@ -74,3 +74,7 @@ def test_select_is_the_one_pass_rule(items, share, seed):
             chosen.append(item)
     assert mclib.select(k, items, rng=seed).tolist() == chosen
     assert len(chosen) == k
+
+
+def test_a_masked_weight_is_never_drawn():
+    assert set(mclib.discrete(np.ma.masked_equal([1, 99, 1], 99), 100, rng=1)) == {0, 2}

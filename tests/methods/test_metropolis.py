@@ -127,3 +127,19 @@ def test_tau_of_an_autoregressive_series(memory):
 def test_a_short_chain_gives_a_warning():
     with pytest.warns(UserWarning, match="too few to trust"):
         mclib.metropolis(bell, 0, 500, step=0.2, rng=1).estimate()
+
+
+@pytest.mark.parametrize("walkers", [None, 2, 30])
+def test_a_step_for_each_coordinate_is_a_change_of_units(walkers):
+    def run(units):
+        return mclib.metropolis(
+            lambda p: bell(p / units).sum(axis=-1),
+            [0, 0],
+            500,
+            step=3 * units,
+            walkers=walkers,
+            rng=1,
+        ).samples
+
+    units = np.array([2.0**-40, 2.0**20])
+    assert np.array_equal(run(units) / units, run(np.ones(2)))

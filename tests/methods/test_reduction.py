@@ -52,7 +52,8 @@ def test_a_box_and_the_count_of_calls(method):
     result = method(f, [0, 1, -1], [3, 2, 1], 70_000, rng=1)
     assert agrees(result, 27)
     assert not agrees(result, 28)
-    assert 35_000 < sum(calls) == result.n <= 70_000
+    assert 35_000 < result.n <= 70_000
+    assert result.n <= sum(calls) < 1.01 * result.n  # a few points are also tried alone
     assert result.sigma == pytest.approx(result.error * math.sqrt(result.n))
 
 

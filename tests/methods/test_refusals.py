@@ -20,6 +20,14 @@ def slope(x):
     return -2 * x
 
 
+def masked(n, rng):
+    return np.ma.masked_less(rng.random(n), 0.1)
+
+
+class Undivided:
+    random = mclib.minstd().states
+
+
 METHODS = {
     "integrate": lambda n, rng: mclib.integrate(np.exp, 0, 1, n, rng=rng).value,
     "hit_or_miss": lambda n, rng: mclib.hit_or_miss(np.sin, 0, 1, 0, 1, n, rng=rng).value,
@@ -137,7 +145,21 @@ REFUSED = {
     "thickness cannot": lambda: mclib.slab(-1, 0.5, 10),
     "add to 1.2": lambda: mclib.multiplication(2, 0.6, 0.6, 100),
     "too small to measure": lambda: mclib.multiplication(2, 0.5, 0, 100),
-    "a must be finite and below b": lambda: mclib.sobol(np.exp, 1, 0, 64),
+    "a must be a finite limit.*importance.*substitute": lambda: mclib.sobol(np.exp, -np.inf, 0, 64),
+    "high must be a finite limit": lambda: mclib.volume(np.any, [0, 0], [1, np.inf], 100),
+    "takes 2 arguments": lambda: mclib.integrate(lambda x, a: a * x, 0, 1, 100),
+    "each coordinate by name": lambda: mclib.integrate(math.hypot, [0, 0], [1, 1], 100),
+    "one number for each point": lambda: mclib.integrate(np.exp, [0, 0], [1, 1], 100),
+    "a count and a generator": lambda: mclib.importance(np.exp, np.exp, mclib.exponential, 100),
+    "lambda n, rng": lambda: mclib.rejection(np.exp, np.exp, np.random.default_rng(1).normal, 9),
+    "sampler must be a function": lambda: mclib.rejection(np.exp, np.exp, np.ones(9), 9),
+    "f returns must not be masked": lambda: mclib.integrate(np.ma.log, -1, 1, 100, rng=1),
+    "log_density returns must not be": lambda: mclib.metropolis(np.ma.log, 1, 99, step=9, rng=1),
+    "sampler returns must not be": lambda: mclib.rejection(np.exp, np.exp, masked, 9, rng=1),
+    "series must not be masked": lambda: mclib.autocorrelation_time(masked(999, mclib.minstd())),
+    "each of the 2 coordinates": lambda: mclib.metropolis(np.sum, [0, 0], 9, step=[1, 2, 3]),
+    "greater than 0, not -2": lambda: mclib.metropolis(np.sum, [0, 0], 9, step=[1, -2]),
+    "divide its states": lambda: mclib.integrate(np.sin, 0, 1, 100, rng=Undivided()),
     "size must be at least 2": lambda: mclib.ising(1, 2, 10),
     "temperature must be greater": lambda: mclib.wolff(4, 0, 10),
     "4 × 4 array": lambda: mclib.ising(4, 2, 10, start=np.zeros((4, 4))),

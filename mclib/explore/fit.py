@@ -1,0 +1,118 @@
+"""Counting draws into bins, and judging the counts against a user's density."""
+
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.special import chdtrc
+
+from mclib.explore import plots, quadrature
+from mclib.methods.arguments import Array
+from mclib.methods.functions import Function, UserFunction
+
+BINS = 40
+FEWEST_EXPECTED = 5  # below this, a count is too far from normal for its residual to be read
+MOST_WHOLE_NUMBERS = 200_000
+NORMALISED = 1e-3
+
+
+class Law:
+    """A density in bins from `low` to `high`, with the `chances` of each.
+
+    If the `draws` are whole numbers it is `discrete`, and the density gives their probabilities.
+    """
+
+    def __init__(self, density: Function, low: float, high: float, draws: Array) -> None:
+        self._density, self.low, self.high = UserFunction(density, "density"), low, high
+        self.x: Any
+        first, last = math.ceil(low), math.floor(high)
+        self.discrete = bool((draws % 1 == 0).all()) and 0 <= last - first < MOST_WHOLE_NUMBERS
+        if self.discrete:
+            self.x = np.arange(first, last + 1)  # as integers, which math.factorial needs
+            self.curve = self._density(self.x)
+            starts = np.arange(0, len(self.x), math.ceil(len(self.x) / (1.5 * BINS)))
+            self.edges: Array = np.append(self.x[starts], last + 1) - 0.5
+            self.chances = np.add.reduceat(self.curve, starts)
+        else:
+            self.x, self.edges = plots.window(low, high), np.linspace(low, high, BINS + 1)
+            self.curve = self._density(self.x)
+            self.chances = quadrature.areas(self._density, self.edges)
+        if self.curve.min() < -1e-12 * abs(self.curve.max()):
+            raise ValueError(
+                f"density is negative at x = {self.x[self.curve.argmin()]:g}; give the density "
+                "itself, not its logarithm, and make it 0 outside its range"
+            )
+        if not (self.chances > 0).any():
+            raise ValueError(
+                f"density is nowhere positive from {low} to {high}; change the range. For a "
+                "discrete law, the draws must be whole numbers"
+            )
+
+    def count(self, x: Array) -> Any:
+        """How many draws fall in each bin. This is faster than np.histogram."""
+        low, high, bins = self.edges[0], self.edges[-1], len(self.chances)
+        per_bin = 1 / (self.edges[1] - low) if self.discrete else bins / (high - low)
+        if self.discrete:  # the last bin may be narrower
+            x = x[x < high]
+        places = np.clip((x - low) * per_bin + 1, 0, bins + 1).astype(np.intp)
+        return np.bincount(places, minlength=bins + 2)[1:-1]
+
+    def judge(self, counts: Any, n: int) -> tuple[Array, str]:
+        """Each bin's residual, NaN where it cannot be judged, and the verdict in words."""
+        area, inside = float(np.nansum(self.chances)), int(counts.sum())
+        if unknown := np.isnan(self.chances).sum():
+            where = self.edges[np.isnan(self.chances).argmax()]
+            z, _ = _chi_square(counts, n, self.chances)
+            return z, (
+                f"No verdict: the area under density cannot be found in {unknown} of the bins, "
+                f"from x = {where:g}. It may be infinite."
+            )
+        surprising = abs(inside - n * area) > 3 * math.sqrt(n * area * max(1 - area, 0)) + 3
+        if area < 1 + NORMALISED and (not surprising or self._is_normalised):
+            z, verdict = _chi_square(counts, n, self.chances)
+            return z, f"{n:,} draws{verdict}"
+        z, verdict = _chi_square(counts, inside, self.chances / area)
+        seen = f"{'adds up to' if self.discrete else 'has area'} {area:.4g} in this range"
+        if area > 1:
+            problem = f"density is not normalised: it {seen}."
+        else:
+            problem = (
+                f"Is density normalised? It {seen}, which holds {inside / n:.1%} of the draws."
+            )
+        if self.discrete:
+            problem += " (Or the sampler rounds: the draws are whole numbers.)"
+        return z, f"{problem} Shape alone, from {inside:,} draws{verdict}"
+
+    @cached_property
+    def _is_normalised(self) -> bool:
+        """Does what lies beyond one end, or both, make the area up to 1?"""
+
+        def outside(x: Array) -> Array:
+            return np.nan_to_num(self._density.where_defined(x), nan=0, posinf=np.inf)
+
+        width, tails = self.high - self.low, []
+        for edge, sign in ((self.edges[0], -1), (self.edges[-1], 1)):
+            if self.discrete:
+                further = np.arange(min(20 * len(self.x), 2000))
+                tails.append(outside(round(edge + sign / 2) + sign * further).sum())
+            else:
+                tails.append(quadrature.beyond(outside, edge, sign * width))
+        totals = self.chances.sum() + np.array([0, *tails, sum(tails)])
+        return bool((np.abs(totals - 1) < NORMALISED).any())
+
+
+def _chi_square(counts: Any, n: int, chances: Array) -> tuple[Array, str]:
+    expected = n * chances
+    # A crowd in a bin that should be empty counts too.
+    judged = np.maximum(expected, counts / 4) >= FEWEST_EXPECTED
+    residuals = np.where(judged, (counts - expected) / np.sqrt(np.maximum(expected, 1)), np.nan)
+    z = residuals[judged]
+    if len(z) < 2:
+        return residuals, " are too few to judge."
+    # If the bins hold nearly all the draws, their fixed total takes away one degree of freedom.
+    p = chdtrc(len(z) - (chances.sum() > 0.8), z @ z)
+    chance = f"with probability {p:.2g}" if p >= 1e-6 else "less than once in a million tries"
+    return residuals, (
+        f": χ² = {z @ z:,.1f} over {len(z)} bins. A correct sampler does worse {chance}."
+    )

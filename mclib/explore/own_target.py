@@ -1,0 +1,69 @@
+"""What lesson 06's explorers need of a user's target: its scale, support and moments."""
+
+import math
+
+import numpy as np
+
+from mclib.explore import plots, quadrature
+from mclib.methods.arguments import Array
+from mclib.methods.functions import UserFunction
+
+
+def natural_unit(width: float) -> float:
+    """The power of ten by which steps made for a range of 14 must be scaled; 1 if they will do."""
+    return 1.0 if 0.3 <= width <= 300 else 10.0 ** round(math.log10(width / 14))
+
+
+def starting_places(target: UserFunction, grid: Array, log_w: Array) -> tuple[list[float], float]:
+    """A few round places where the density is positive, and the one nearest to its peak."""
+    allowed, peak = grid[np.isfinite(log_w)], grid[log_w.argmax()]
+    spread = allowed[(len(allowed) * plots.window(0, 1, 9)).astype(int)]
+    decimals = 1 - int(np.floor(np.log10(grid[-1] - grid[0]) - 1))
+    values = np.unique(np.round([*spread, peak], decimals)) + 0.0
+    values = values[np.isfinite(target(values))]  # rounding may have carried a start over a wall
+    if len(values) < 2:
+        raise ValueError(f"the density is zero except very near x = {peak:g}; narrow the range")
+    return values.tolist(), values[np.abs(values - peak).argmin()]
+
+
+def area_and_mean_square(
+    target: UserFunction, low: float, high: float, peak: float
+) -> tuple[float, float]:
+    """Of exp(target - peak) on the whole line, as walkers ignore the range. Either may be NaN."""
+    unit, results = max(abs(low), abs(high)), []
+    for power in (0, 2):
+
+        def inside(x: Array, power: int = power) -> Array:
+            return (x / unit) ** power * np.exp(target(x) - peak)
+
+        def outside(x: Array, power: int = power) -> Array:
+            log_w = np.nan_to_num(target.where_defined(x), nan=-np.inf, posinf=np.inf)
+            return np.asarray((x / unit) ** power * np.exp(log_w - peak))
+
+        total = quadrature.areas(inside, quadrature.crowded(low, high, 100)).sum()
+        total += quadrature.beyond(outside, low, low - high)
+        results.append(float(total + quadrature.beyond(outside, high, high - low)))
+    area, squares = results
+    return (area, unit**2 * squares / area) if area > 0 else (math.nan, math.nan)
+
+
+def share_on_right(target: UserFunction) -> float:
+    """The weight at x > 0 on the whole plane; NaN unless two tries agree, and hold all of it."""
+    from scipy.stats import qmc  # slow to import
+
+    shares = []
+    for seed in (1, 2):
+        # Sobol's points, since a grid lines up with straight edges. They reach to ±55.
+        stretch = 8 * qmc.Sobol(2, rng=seed).random(2**16) - 4
+        points = 2 * np.sinh(stretch)
+        try:
+            log_w = target(points)
+        except (ValueError, ArithmeticError):
+            log_w = np.nan_to_num(target.where_defined(points), nan=-np.inf)
+        with np.errstate(all="ignore"):
+            w = np.exp(log_w - log_w.max()) * np.cosh(stretch).prod(axis=1)
+            w /= w.sum()
+        if not (w.max() < 0.02 and w[np.abs(stretch).max(axis=1) > 3.8].sum() < 5e-4):
+            return math.nan
+        shares.append(float(w[points[:, 0] > 0].sum()))
+    return min(sum(shares) / 2, 1) if abs(shares[0] - shares[1]) < 0.008 else math.nan

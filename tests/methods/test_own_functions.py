@@ -1,0 +1,202 @@
+"""A function means what it gives for one point, however it is written."""
+
+import math
+
+import numpy as np
+import pytest
+from numpy.linalg import norm
+from scipy import stats
+
+import mclib
+from laws import agrees, mean_agrees
+
+DATA = np.array([1.0, 2, 3, 2, 2])
+
+
+def ramp(x):
+    return 0 if x < 0.5 else x
+
+
+def into_one_buffer(x, buffer=np.empty(2**15)):  # noqa: B008
+    return np.square(x, out=buffer[: len(x)])
+
+
+def spoils_its_argument(x):
+    x *= x
+    return x
+
+
+# Each is a function as a student might write it, and the same function written with care.
+ON_A_LINE = {
+    "min": (lambda x: x * np.min([x, 1 - x]), lambda x: x * np.minimum(x, 1 - x)),
+    "sum": (lambda x: x * np.sum([x, x**2]), lambda x: x * (x + x**2)),
+    "norm": (lambda x: x / norm([x, x + 1]), lambda x: x / np.hypot(x, x + 1)),
+    "tiny": (lambda x: 1e-30 * x * np.max(x), lambda x: 1e-30 * x * x),
+    "on a large constant": (lambda x: 1e9 + x * np.max(x), lambda x: 1e9 + x * x),
+    "rare, as one number": (lambda x: norm(x - 0.4) < 1e-3, lambda x: abs(x - 0.4) < 1e-3),
+    "rare, times x": (lambda x: x * (norm(x - 0.4) < 1e-3), lambda x: x * (abs(x - 0.4) < 1e-3)),
+    "rare, on a slope": (lambda x: x + (norm(x - 0.4) < 1e-3), lambda x: x + (abs(x - 0.4) < 1e-3)),
+    "rare, in a list": (
+        lambda x: x + np.all([x > 0.4, x < 0.402]), lambda x: x + ((x > 0.4) & (x < 0.402))
+    ),
+    "wrong only where rare": (
+        lambda x: np.where(x > 0.998, np.sum([x]), 0), lambda x: np.where(x > 0.998, x, 0)
+    ),
+    "vectorize": (np.vectorize(ramp), lambda x: x * (x >= 0.5)),
+    "vectorize, inside": (lambda x: 2.0 * np.vectorize(ramp)(x), lambda x: 2 * x * (x >= 0.5)),
+    "adding tests": (lambda x: (x > 0.3) + (x > 0.6), lambda x: 1.0 * (x > 0.3) + (x > 0.6)),
+    "negating a test": (lambda x: ~(x > 0.5) * x, lambda x: (x <= 0.5) * x),
+    "only arrays": (lambda x: x.clip(0.2, 0.7), lambda x: np.clip(x, 0.2, 0.7)),
+    "a buffer": (into_one_buffer, np.square),
+    "in place": (spoils_its_argument, np.square),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("name", ON_A_LINE)
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_an_integrand(name, seed):
+    given, careful = (mclib.integrate(f, 0, 1, 20_000, rng=seed) for f in ON_A_LINE[name])
+    assert given.value == pytest.approx(careful.value, rel=1e-14, abs=0)
+    assert given.error == pytest.approx(careful.error, rel=1e-6, abs=0)
+
+
+def test_the_right_values():
+    assert agrees(mclib.integrate(ON_A_LINE["min"][0], 0, 1, 1e4, rng=1), 0.125)
+    assert agrees(mclib.integrate(np.vectorize(ramp), 0, 1, 1e4, rng=2), 0.375)
+
+
+@pytest.mark.parametrize("start", [0, DATA])
+def test_as_many_walkers_as_data(start):
+    def posterior(mu):
+        return -np.sum((DATA - mu) ** 2) / 2 - mu**2 / 200
+
+    chain = mclib.metropolis(posterior, start, 10_000, step=1, walkers=5, rng=1)
+    variance = chain.estimate(lambda mu: (mu - 10 / 5.01) ** 2, burn_in=100)
+    assert agrees(variance, 1 / 5.01)
+    assert not agrees(variance, 0.22)
+
+
+def test_a_start_that_could_be_read_in_two_ways_is_queried():
+    def likelihood(mu):
+        return -np.sum((DATA - mu) ** 2) / 2
+
+    with pytest.warns(UserWarning, match="one point in 5 dimensions.*reshape"):
+        mclib.metropolis(likelihood, DATA, 9, step=1, walkers=5, rng=1)
+    chain = mclib.metropolis(likelihood, np.reshape(DATA, (-1, 1)), 9, step=1, walkers=5, rng=1)
+    assert chain.samples.shape == (9, 5, 1)
+
+
+def test_a_start_each_for_a_function_of_arrays_only():
+    chain = mclib.metropolis(lambda x: -(x.clip(-9, 9) ** 2), DATA, 9, step=1, walkers=5, rng=1)
+    assert chain.samples.shape == (9, 5)
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        lambda x: -x * x / 2 - 100 * np.any(abs(x) > 2.5),
+        lambda x: -x * x / 2 - 100 * (np.min(abs(x)) > 2.5),
+        lambda x: -x * x / 2 if np.all(abs(x) <= 2.5) else -math.inf,
+        lambda x: np.where(~(abs(x) > 2.5), -x * x / 2, -np.inf),
+    ],
+)
+@pytest.mark.parametrize("walkers", [None, 20])
+def test_a_wall_that_walkers_from_one_point_meet_only_later(given, walkers):
+    def run(target):
+        return mclib.metropolis(target, 0, 1500, step=0.4, walkers=walkers, rng=1).samples
+
+    careful = run(lambda x: np.where(abs(x) <= 2.5, -x * x / 2, -np.inf))
+    assert 2.4 < abs(careful).max() <= 2.5
+    assert np.array_equal(run(given), careful)
+
+
+@pytest.mark.parametrize("size", [1e-9, 1, 1e9])
+@pytest.mark.parametrize("adjust", [True, False])
+def test_a_gradient_of_any_size(size, adjust):
+    def run(gradient):
+        return mclib.drift_diffusion(
+            lambda p: -size * norm(p, axis=-1), gradient, [1 / size] * 2, 50,
+            dt=size**-2, walkers=7, adjust=adjust, rng=1,
+        ).samples  # fmt: skip
+
+    careful = run(lambda p: -size * p / norm(p, axis=1, keepdims=True))
+    for gradient in (
+        lambda p: -size * p / norm(p),
+        lambda x, y: (-size * x / np.hypot(x, y), -size * y / np.hypot(x, y)),
+    ):
+        np.testing.assert_allclose(run(gradient), careful, atol=1e-9 / size)
+
+
+@pytest.mark.parametrize(
+    ("f", "exact"),
+    [
+        (lambda x, own: x < own.random(), 0.5),
+        (lambda x, own: x + own.normal(), 0.5),
+        (lambda x, own: own.random() < 0.01, 0.01),
+    ],
+)
+def test_a_function_with_its_own_random_draw(f, exact):
+    own = np.random.default_rng(2)
+    assert agrees(mclib.integrate(lambda x: f(x, own), 0, 1, 30_000, rng=1), exact)
+
+
+def test_a_parameter_for_each_walker():
+    chain = mclib.metropolis(lambda x: -x * x / (2 * DATA), 0, 20_000, step=3, walkers=5, rng=1)
+    for path, variance in zip(chain.samples.T, DATA, strict=True):
+        assert mean_agrees((path**2).reshape(40, -1).mean(axis=1), variance)
+
+
+@pytest.mark.parametrize("f", [lambda x: (x - x.mean()) ** 2, lambda x: (x - np.mean(x)) ** 2])
+def test_a_chains_variance_about_its_own_mean(f):
+    chain = mclib.metropolis(lambda x: -x * x, 0, 5000, step=2, rng=1)
+    with pytest.warns(UserWarning, match="all the samples together"):
+        assert chain.estimate(f).value == pytest.approx(chain.samples.var())
+
+
+@pytest.mark.parametrize(
+    "sampler", [mclib.normal, stats.norm.rvs, stats.norm(0, 1).rvs, stats.norm(0, 1)]
+)
+@pytest.mark.parametrize("rng", [np.random.default_rng, mclib.minstd])
+def test_ready_made_samplers(sampler, rng):
+    def run():
+        f = lambda x: np.exp(-x * x)  # noqa: E731
+        return mclib.importance(f, stats.norm.pdf, sampler, 2**14 + 1, rng=rng(1))
+
+    assert agrees(run(), math.sqrt(math.pi))
+    assert run() == run()
+
+
+def test_a_scipy_law_in_two_dimensions_down_to_a_batch_of_one():
+    law = stats.multivariate_normal([0, 0])
+    result = mclib.importance(
+        lambda x, y: np.exp(-x * x - y * y), law.pdf, law.rvs, 2**14 + 1, rng=1
+    )
+    assert agrees(result, math.pi)
+
+
+def test_a_function_for_arrays_is_not_called_point_by_point():
+    calls = []
+
+    def f(x):
+        calls.append(x)
+        return np.sin(x) ** 3
+
+    mclib.integrate(f, 0, 1, 1e6, rng=1)
+    assert len(calls) < 400
+
+
+def test_scipys_densities_are_not_put_under_suspicion():
+    class Counted(type(stats.norm)):
+        calls = 0
+
+        def _pdf(self, x):
+            Counted.calls += 1
+            return super()._pdf(x)
+
+    mclib.integrate(Counted().pdf, 0, 1, 1e4, rng=1)
+    assert Counted.calls < 200
+
+
+def test_a_fault_in_a_function_for_arrays_is_named():
+    with pytest.raises(IndexError, match=r"An array of points fails too\. ZeroDivisionError"):
+        mclib.integrate(lambda p: p[:, 0] * (1 / 0), [0, 0], [1, 1], 100)
