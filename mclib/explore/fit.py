@@ -2,7 +2,7 @@
 
 import math
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import chdtrc
@@ -15,6 +15,12 @@ BINS = 40
 FEWEST_EXPECTED = 5  # below this, a count is too far from normal for its residual to be read
 MOST_WHOLE_NUMBERS = 200_000
 NORMALISED = 1e-3
+
+
+class Verdict(NamedTuple):
+    residuals: Array  # NaN in a bin that cannot be judged
+    words: str
+    density_is_sound: bool
 
 
 class Law:
@@ -58,20 +64,18 @@ class Law:
         places = np.clip((x - low) * per_bin + 1, 0, bins + 1).astype(np.intp)
         return np.bincount(places, minlength=bins + 2)[1:-1]
 
-    def judge(self, counts: Any, n: int) -> tuple[Array, str]:
-        """Each bin's residual, NaN where it cannot be judged, and the verdict in words."""
+    def judge(self, counts: Any, n: int) -> Verdict:
+        """Blame the sampler only if the density is beyond suspicion."""
         area, inside = float(np.nansum(self.chances)), int(counts.sum())
-        if unknown := np.isnan(self.chances).sum():
+        if np.isnan(self.chances).any():
             where = self.edges[np.isnan(self.chances).argmax()]
             z, _ = _chi_square(counts, n, self.chances)
-            return z, (
-                f"No verdict: the area under density cannot be found in {unknown} of the bins, "
-                f"from x = {where:g}. It may be infinite."
-            )
+            words = f"No verdict: the area under density cannot be found near x = {where:g}."
+            return Verdict(z, f"{words} It may be infinite.", False)
         surprising = abs(inside - n * area) > 3 * math.sqrt(n * area * max(1 - area, 0)) + 3
         if area < 1 + NORMALISED and (not surprising or self._is_normalised):
             z, verdict = _chi_square(counts, n, self.chances)
-            return z, f"{n:,} draws{verdict}"
+            return Verdict(z, f"{n:,} draws{verdict}", True)
         z, verdict = _chi_square(counts, inside, self.chances / area)
         seen = f"{'adds up to' if self.discrete else 'has area'} {area:.4g} in this range"
         if area > 1:
@@ -82,7 +86,7 @@ class Law:
             )
         if self.discrete:
             problem += " (Or the sampler rounds: the draws are whole numbers.)"
-        return z, f"{problem} Shape alone, from {inside:,} draws{verdict}"
+        return Verdict(z, f"{problem} Shape alone, from {inside:,} draws{verdict}", False)
 
     @cached_property
     def _is_normalised(self) -> bool:

@@ -95,15 +95,16 @@ def sampler_check(
 def _draw(fit: Axes, residuals: Axes, law: Law, counts: Any, n: int) -> str:
     edges, heights = law.edges, counts / (n * np.diff(law.edges))
     span, centres = (edges[0], edges[-1]), (edges[:-1] + edges[1:]) / 2
+    z, verdict, density_is_sound = law.judge(counts, n)
+    name = "exact" if density_is_sound else "as given"
     plots.bars(fit, edges, heights)
     if law.discrete and len(law.x) == len(counts):
-        plots.dots(fit, law.x, law.curve, EXACT, ms=5, label="exact", zorder=3)
+        plots.dots(fit, law.x, law.curve, EXACT, ms=5, label=name, zorder=3)
     else:
-        plots.exact(fit, law.x, law.curve)
+        plots.exact(fit, law.x, law.curve, name)
     top = plots.room_for(heights.max(), 1.3 * (law.curve.max() or 1))
     plots.label(fit, "x", "probability" if law.discrete else "density", span, (0, top))
 
-    z, verdict = law.judge(counts, n)
     near, far = np.abs(z) <= OFF_SCALE, np.abs(z) > OFF_SCALE
     plots.shade(residuals, span, -2, 2, label="± 2")
     plots.dots(residuals, centres[near], z[near], ms=5)

@@ -30,31 +30,33 @@ def convergence(f: Function = lambda x: 4 / (1 + x**2), a: float = 0, b: float =
     centre, scale = moments[2:]
 
     def draw(trace: Axes, errors: Axes, n: int, runs: int, seed: int) -> str:
-        span, integrand = np.array([10, most]), UserFunction(f, "f")
+        span, integrand, paths = np.array([10, most]), UserFunction(f, "f"), {}
         for run in reversed(range(runs)):
             u = np.random.default_rng([seed, run]).random(n)
             terms = (b - a) * integrand(a + (b - a) * u)
-            counts, means = plots.running_mean(terms)
-            width, alpha = (0.8, 0.45) if run else (1.8, 1)
-            trace.plot(
-                counts, means, color=SAMPLED, lw=width, alpha=alpha, label="" if run else "estimate"
-            )
-            errors.plot(counts, np.abs(means - centre), color=SAMPLED, lw=width, alpha=alpha)
+            paths[run] = plots.running_mean(terms)
         truth, sigma = (math.nan,) * 2 if _outdoes(integrand, surveyed) else moments[:2]
         exact, reference = f"Exact: {truth:.6g}.", "exact"
         if math.isnan(truth):
             exact = "No exact value can be found: the integral may diverge, or f is too rough."
-            reference = "rough value"
+            reference = "its last value"
         elif math.isnan(sigma):
             exact += " There is no σ/√N band, as the variance seems infinite."
             plots.exact(trace, span, truth, linewidth=1)
         else:
             plots.funnel(trace, truth, sigma, 10, most)
             plots.exact(errors, span, scale / np.sqrt(span), "σ / √N", linestyle="--")
-        limits = (centre - 0.7 * scale, centre + 0.7 * scale)
-        plots.label(trace, "points, N", "estimate", span, limits, log="x")
         limits = (1e-5 * scale, 2 * scale)
         plots.label(errors, "points, N", f"|estimate − {reference}|", span, limits, log="xy")
+        for run, (counts, means) in paths.items():
+            width, alpha = (0.8, 0.45) if run else (1.8, 1)
+            trace.plot(
+                counts, means, color=SAMPLED, lw=width, alpha=alpha, label="" if run else "estimate"
+            )
+            misses = np.abs(means - (means[-1] if math.isnan(truth) else truth))
+            errors.plot(counts, misses, color=SAMPLED, lw=width, alpha=alpha)
+        limits = (centre - 0.7 * scale, centre + 0.7 * scale)
+        plots.label(trace, "points, N", "estimate", span, limits, log="x")
         tails = Tails(n)
         result = Average(tails).add(terms).estimate()
         doubt = doubt_terms(result, tails, integrand, b - a)

@@ -223,7 +223,7 @@ def walkers(log_density: Function | None = None) -> Explorer:
         plots.dots(plane, *chain.samples[-1].T, ms=3, label=f"{crowd} walkers")
         plots.label(plane, "x", "y", (-edge, edge), (-edge, edge))
         right = chain.samples[..., 0] > 0
-        trace.plot(np.append(0, right.mean(axis=1)), color=SAMPLED)
+        trace.plot(np.append(start[0] > 0, right.mean(axis=1)), color=SAMPLED)
         expected = "no exact share: the target is too wide or too narrow"
         if not math.isnan(truth):
             plots.exact(trace, [0, most], truth)

@@ -94,9 +94,11 @@ def floats(name: str, values: Any) -> Array:
             "or leave them out with .compressed()"
         )
     if array.dtype.kind not in "biuf":
-        for value in array.ravel().tolist():
-            if not isinstance(value, numbers.Real | np.bool_):
-                raise TypeError(f"{name} must be real numbers, not {value!r}")
+        for value in array.ravel().tolist():  # NumPy would turn None into NaN, and drop an i
+            try:
+                float(value)
+            except (TypeError, ValueError):
+                raise TypeError(f"{name} must be real numbers, not {value!r}") from None
     return np.asarray(array, dtype=float)
 
 

@@ -80,8 +80,8 @@ def doubt_target(target: UserFunction, start: Array, chain: Chain, step: Any) ->
         for outward in (np.multiply.outer(sign * FAR, direction) for sign in (1, -1)):
             if (np.abs(target.where_defined(start + outward)) <= 1e-3 * highest).all():
                 return Doubt(
-                    "log_density tends to 0 far from the start, as a density does, where a "
-                    "logarithm would fall without limit. So there is no target to settle on",
+                    "log_density looks like a density, not its logarithm: it tends to 0 far from "
+                    "the start",
                     "Give the logarithm: -x**2 / 2, and not np.exp(-x**2 / 2)",
                 )
     travelled = path[-1] - start

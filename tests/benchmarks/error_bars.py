@@ -1,5 +1,7 @@
 """How often the error bars of the variance-reduction methods hold the exact answer."""
 
+import warnings
+
 import numpy as np
 
 import mclib
@@ -17,6 +19,7 @@ def control_variate(f, a, b, n, rng):
     return mclib.control_variate(f, lambda p: (p**2).mean(axis=1), 1 / 3, a, b, n, rng=rng)
 
 
+warnings.simplefilter("ignore", UserWarning)  # every run counts here, warned about or not
 rng = np.random.default_rng(1)
 print("within 1 / 2 standard errors:", *PROBLEMS, sep=" | ")
 for method in (mclib.antithetic, control_variate, mclib.stratified, mclib.sobol):

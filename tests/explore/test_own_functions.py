@@ -170,7 +170,7 @@ def test_metropolis_chain(log_density, low, high, mean_square):
 
 
 def test_metropolis_chain_with_a_density_or_a_walk():
-    assert "as a density does" in said(explore.metropolis_chain(stats.norm.pdf))
+    assert "looks like a density" in said(explore.metropolis_chain(stats.norm.pdf))
     walk = catalogue()["metropolis"].solution
     far_below = explore.metropolis_chain(lambda x: -1e4 - x * x / 2, walk=walk)
     assert said(far_below) == said(explore.metropolis_chain(lambda x: -x * x / 2))

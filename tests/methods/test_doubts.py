@@ -10,7 +10,7 @@ from scipy import stats
 import mclib
 from laws import LEVEL
 from mclib.methods.tails import pareto_index
-from trials import SOUND, UNSOUND, bell, gaussian, outcomes, with_square
+from trials import SOUND, UNSOUND, bell, gaussian, outcomes, over, with_square
 
 RUNS = 40
 FIRST_DRAW = np.random.default_rng(1).random()
@@ -33,6 +33,12 @@ def test_a_bar_that_lies_is_seldom_silent(name):
     warned, missed = outcomes(UNSOUND[name], RUNS)
     assert is_rare(missed & ~warned, 0.01)
     assert warned.any() or not missed.any()
+
+
+def test_stratified_warns_on_a_step_just_when_it_claims_no_error():
+    warned, missed = outcomes((over(mclib.stratified, lambda x: x < 0.3, 0, 1, 1024), 0.3), RUNS)
+    assert np.array_equal(warned, missed)
+    assert 0 < warned.sum() < RUNS
 
 
 @pytest.mark.parametrize("k", [-0.5, 0, 0.5, 1])
@@ -78,9 +84,9 @@ DOUBTED = {
     "remembers its start": lambda: walk(bell, 10, walkers=1000).estimate(),
     "rare, large values": lambda: walk(bell).estimate(lambda x: np.exp(x**2)),
     "Give the logarithm": lambda: walk(gaussian),
-    "as a density does": lambda: walk(lambda p: np.exp(-p @ p), [0, 0], walkers=9),
+    "looks like a density": lambda: walk(lambda p: np.exp(-p @ p), [0, 0], walkers=9),
     "tends to 0": lambda: walk(lambda x: x * math.exp(-x) if x > 0 else 0),
-    "log_density tends": lambda: mclib.drift_diffusion(gaussian, np.negative, 0, 99, dt=1, rng=1),
+    "not its logarithm": lambda: mclib.drift_diffusion(gaussian, np.negative, 0, 99, dt=1, rng=1),
     "Check the sign": lambda: walk(lambda x: x * x / 2),
     "same points every time": lambda: mclib.importance(np.exp, lambda x: 1, reseeding, 1e5),
     "do not make or seed": lambda: mclib.rejection(np.sin, lambda x: 1, reseeding, 1e4, rng=1),
