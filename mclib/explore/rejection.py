@@ -50,7 +50,8 @@ def envelope(density: Function | None = None, low: float = 0, high: float = 4) -
     @cache
     def area_ratio(shape: str, height: float) -> float:
         form, scale = shapes[shape][0], height * lid(shape)
-        under = quadrature.areas(lambda x: np.minimum(w(x), scale * form(x)), edges).sum()
+        # The lid cuts off any singularity, so the quick rule is good to the digits shown.
+        under = quadrature.rough_areas(lambda x: np.minimum(w(x), scale * form(x)), edges).sum()
         return float(under / (scale * quadrature.rough_areas(form, edges).sum()))
 
     def draw(
@@ -72,13 +73,14 @@ def envelope(density: Function | None = None, low: float = 0, high: float = 4) -
         plots.exact(pile, grid, normalised, "target")
         top = plots.room_for(tallest, 1.4 * normalised.max())
         plots.label(pile, "x", "density", (low, high), (0, top))
-        ratio = area_ratio(shape, height)
-        areas = "" if np.isnan(ratio) else f" (areas: {ratio:.1%})"
         # No box is high enough for a target that has no bound.
         dips = height < 1 or (target > 1.001 * scale * form(x)).any()
         dips = dips or (shape == "flat box" and w.highest > 1.001 * scale)
         verdict = " The comparison dips under the target." if dips else ""
-        return f"Accepted {kept.mean():.1%}{areas}. Mean x: {_mean(x[kept])} ({exact}).{verdict}"
+        return (
+            f"Accepted {kept.mean():.1%} (areas: {area_ratio(shape, height):.1%}). "
+            f"Mean x: {_mean(x[kept])} ({exact}).{verdict}"
+        )
 
     controls: dict[str, Control] = {
         "height": Slider("height (1 touches)", [k / 10 for k in range(2, 21)], 1.2),

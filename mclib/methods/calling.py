@@ -9,7 +9,7 @@ import numpy as np
 
 from mclib.methods.arguments import Array, floats
 
-PLAIN_NUMBERS = {float, int, bool, np.float64}
+PLAIN_NUMBERS = {float, int, bool, np.float64, np.int64, np.bool_}
 
 
 class Caller:
@@ -25,6 +25,7 @@ class Caller:
         self._name, self._point, self._result = name, point, point if vector else ()
         self._names_a_reduction = _names_a_reduction(f)
         self.f = _taking_one_argument(f, name, point)
+        self.gets_floats = not point or self.f is not f
         # Whether f takes one bare point. None until that is known.
         self.takes_points: bool | None = None
 
@@ -60,6 +61,17 @@ class Caller:
             raise failure from None
         self.takes_points = bool(self.takes_points)
         return value
+
+    def one_by_one(self, points: Array) -> Array:
+        """The value of each point alone."""
+        if self.takes_points is not False and not self._result:
+            with suppress(Exception):  # the same as below, without a safety net under each point
+                values = list(map(self.f, each(points.copy())))
+                if not set(map(type, values)) <= PLAIN_NUMBERS:
+                    values = list(map(self.one_value, values))
+                self.takes_points = True
+                return np.array(values, dtype=float)
+        return np.array(list(map(self.alone, each(points))))
 
     def gives_number(self, x: Any) -> bool:
         """Does `f` take exactly this argument, and return one number?"""
@@ -124,6 +136,11 @@ class Caller:
         )
 
 
+def each(points: Array) -> Any:
+    """The points one at a time: plain floats on a line, and otherwise rows."""
+    return points.tolist() if points.ndim == 1 else points
+
+
 def _taking_one_argument(f: Callable[..., Any], name: str, point: tuple[int, ...]) -> Any:
     """`f` itself, unless it is written as f(x, y), with an argument for each coordinate."""
     wanted, dim = _arguments_needed(f), point[0] if point else 1
@@ -136,8 +153,9 @@ def _taking_one_argument(f: Callable[..., Any], name: str, point: tuple[int, ...
         )
 
     def unpacked(p: Any) -> Any:
-        result = f(*p.T)
-        return np.asanyarray(result).T  # a vector comes back with its components first
+        if p.ndim == 1:
+            return f(*p.tolist())
+        return np.asanyarray(f(*p.T)).T  # a vector comes back with its components first
 
     return unpacked
 

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from mclib.methods.arguments import CHUNK, Array
-from mclib.methods.calling import Caller
+from mclib.methods.calling import Caller, each
 
 Function: TypeAlias = Callable[..., Any]
 
@@ -53,7 +53,7 @@ class UserFunction:
         caller = self._caller or self._meet(points)
         values = self._by_array(caller, points) if self._uses_arrays and len(points) > 1 else None
         if values is None:
-            values = _one_by_one(caller, points)
+            values = caller.one_by_one(points)
             self._note_range(_ends(values), points)
         if self._calls == 0:
             self.has_ties = len(np.unique(values[:256])) < values[:256].size
@@ -84,7 +84,7 @@ class UserFunction:
     def where_defined(self, points: Array) -> Array:
         """The values, with NaN wherever `f` fails: for places that the user did not ask about."""
         caller, values = self._caller or self._meet(points), np.full(len(points), np.nan)
-        for i, x in enumerate(_each(points)):
+        for i, x in enumerate(each(points)):
             with suppress(Exception):
                 values[i] = caller.alone(x)
         return values
@@ -116,7 +116,7 @@ class UserFunction:
         self._caller = self._caller_for(points)
         habits = self._caller.habits(points[[0, -1]])
         self._pools = "pool" in habits
-        if "negate" in habits and points.ndim == 1:
+        if "negate" in habits and self._caller.gets_floats:
             self._caller.takes_points = False  # for a plain float, ~(x > 0) is -1 or -2
         return self._caller
 
@@ -170,7 +170,7 @@ class UserFunction:
     def _confirmed(self, caller: Caller, points: Array, values: Array, rows: Any) -> bool:
         quick = values[rows]
         try:
-            careful = _one_by_one(caller, points[rows])
+            careful = caller.one_by_one(points[rows])
         except Exception:
             # It may hold a parameter for each walker, and so have no meaning for one alone.
             self._needs_company = caller.takes_points is None and (
@@ -203,14 +203,6 @@ def _ends(array: Array) -> _Ends:
     """If there is a NaN, it is found at both ends."""
     low, high, width = int(array.argmin()), int(array.argmax()), array.size // len(array)
     return _Ends(array.item(low), array.item(high), low // width, high // width)
-
-
-def _each(points: Array) -> Any:
-    return points.tolist() if points.ndim == 1 else points
-
-
-def _one_by_one(caller: Caller, points: Array) -> Array:
-    return np.array(list(map(caller.alone, _each(points))))
 
 
 def _agree(quick: Array, careful: Array) -> bool:

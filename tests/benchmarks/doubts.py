@@ -5,12 +5,12 @@ import warnings
 import numpy as np
 
 import mclib
-from trials import SOUND, UNSOUND, outcomes
+from trials import BORDERLINE, SOUND, UNSOUND, outcomes
 
 RUNS = 1000
 
 print(f"of {RUNS} runs | warned | beyond 5 errors | of those, in silence")
-for name, trial in (SOUND | UNSOUND).items():
+for name, trial in (SOUND | BORDERLINE | UNSOUND).items():
     warned, missed = outcomes(trial, RUNS)
     print(name, warned.sum(), missed.sum(), (missed & ~warned).sum(), sep=" | ", flush=True)
 

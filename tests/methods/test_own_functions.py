@@ -60,6 +60,13 @@ def test_an_integrand(name, seed):
     assert given.error == pytest.approx(careful.error, rel=1e-6, abs=0)
 
 
+@pytest.mark.parametrize(
+    ("f", "exact"), [(lambda x, y: (x > 0.3) + (y > 0.6), 1.1), (lambda x, y: ~(x > y) * y, 1 / 3)]
+)
+def test_arithmetic_with_tests_of_two_coordinates(f, exact):
+    assert agrees(mclib.integrate(f, [0, 0], [1, 1], 1e4, rng=1), exact)
+
+
 def test_the_right_values():
     assert agrees(mclib.integrate(ON_A_LINE["min"][0], 0, 1, 1e4, rng=1), 0.125)
     assert agrees(mclib.integrate(np.vectorize(ramp), 0, 1, 1e4, rng=2), 0.375)

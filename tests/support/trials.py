@@ -87,6 +87,11 @@ SOUND = {
     "one walker from the peak, x⁴": (chain(quartic), 3),
     "100 walkers from 10, burnt in": (chain(np.square, 10, 600, 100, burn_in=100), 1),
 }
+# The bars are nearly right, but the variance is barely finite, or few points reach the peak.
+BORDERLINE = {
+    "x^-0.4": (over(mclib.integrate, lambda x: x**-0.4, 0, 1), 1 / 0.6),
+    "exp(-x) on [0, 100], 1,000 points": (over(mclib.integrate, decay, 0, 100, 1000), 1),
+}
 UNSOUND = {
     "exp(-x) on [0, 10⁵]": (over(mclib.integrate, decay, 0, 1e5), 1),
     "x^-0.9": (over(mclib.integrate, spike, 0, 1), 10),
