@@ -5,6 +5,7 @@ import numbers
 import os
 from functools import cache
 from pathlib import Path
+from types import BuiltinMethodType
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
@@ -36,7 +37,9 @@ def generator(rng: Rng) -> Uniforms:
         if rng < 0:
             raise ValueError(f"a seed cannot be negative, but rng is {rng}; use {-rng}")
         return np.random.default_rng(rng)
-    if isinstance(rng, type) or not callable(getattr(rng, "random", None)):
+    draw = getattr(rng, "random", None)
+    takes_no_size = isinstance(draw, BuiltinMethodType) and draw.__qualname__ == "Random.random"
+    if isinstance(rng, type) or not callable(draw) or takes_no_size:
         raise TypeError(
             "rng must be None, an integer seed, or a generator such as "
             f"np.random.default_rng(1) or mclib.minstd(), not {rng!r}"

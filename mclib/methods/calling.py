@@ -23,7 +23,6 @@ class Caller:
             # Left to itself, it rounds every result to a whole number if the first is one.
             f = np.vectorize(f.pyfunc, otypes=[float], excluded=f.excluded)
         self._name, self._point, self._result = name, point, point if vector else ()
-        self._names_a_reduction = _names_a_reduction(f)
         self.f = _taking_one_argument(f, name, point)
         self.gets_floats = not point or self.f is not f
         # Whether f takes one bare point. None until that is known.
@@ -64,12 +63,13 @@ class Caller:
 
     def one_by_one(self, points: Array) -> Array:
         """The value of each point alone."""
-        if self.takes_points is not False and not self._result:
+        if self.takes_points is None and len(points) > 1:  # a fault should not wait for the rest
+            return np.concatenate([self.one_by_one(points[:1]), self.one_by_one(points[1:])])
+        if self.takes_points and not self._result:
             with suppress(Exception):  # the same as below, without a safety net under each point
                 values = list(map(self.f, each(points.copy())))
                 if not set(map(type, values)) <= PLAIN_NUMBERS:
                     values = list(map(self.one_value, values))
-                self.takes_points = True
                 return np.array(values, dtype=float)
         return np.array(list(map(self.alone, each(points))))
 
@@ -85,29 +85,6 @@ class Caller:
             self.together(np.full((3, *self._point), object()))
             return True
         return False
-
-    def habits(self, points: Array) -> set[str]:
-        """Whether `f` is seen to "pool" an array into one number, or to "negate" a test with ~."""
-        seen = {"pool"} if self._names_a_reduction else set()
-
-        class Watched(np.ndarray[Any, Any]):
-            def __array_finalize__(self, parent: Any) -> None:
-                if self.ndim == 0:
-                    seen.add("pool")
-
-            def __array_function__(self, *call: Any) -> Any:
-                result = super().__array_function__(*call)
-                if isinstance(result, np.generic):
-                    seen.add("pool")
-                return result
-
-            def __invert__(self) -> Any:
-                seen.add("negate")
-                return np.invert(self)
-
-        with suppress(Exception):
-            self.f(points.copy().view(Watched))
-        return seen
 
     def one_value(self, value: Any) -> Any:
         """What `f` returned for one point, as a float or a flat vector."""
@@ -160,17 +137,11 @@ def _taking_one_argument(f: Callable[..., Any], name: str, point: tuple[int, ...
     return unpacked
 
 
-def _names_a_reduction(f: Callable[..., Any]) -> bool:
-    """np.all([x > a, x < b]) hides its array in a list, where only the name gives it away."""
-    if not inspect.isfunction(f):
-        return False
-    gives_axis = any(isinstance(c, tuple) and "axis" in c for c in f.__code__.co_consts)
-    return not gives_axis and not {"all", "any", "min", "max"}.isdisjoint(f.__code__.co_names)
-
-
 def _arguments_needed(f: Callable[..., Any]) -> int:
     if isinstance(f, np.ufunc):
         return f.nin
+    if isinstance(f, np.vectorize):
+        f = f.pyfunc
     try:
         parameters = inspect.signature(f).parameters.values()
     except (TypeError, ValueError):  # some compiled functions do not say

@@ -13,7 +13,7 @@ from mclib.methods.doubts import warn
 from mclib.methods.functions import Function, UserFunction
 from mclib.methods.metropolis import hurdles
 from mclib.methods.sources import Watched
-from mclib.methods.starts import doubt_target, start_walkers
+from mclib.methods.starts import doubt_gradient, doubt_target, start_walkers
 from mclib.methods.transformation import normal
 
 Chances = Iterable[tuple[Array, Array]]
@@ -82,7 +82,8 @@ def drift_diffusion(
         chain = record(diffuse_and_test(target, gradient, x, dt, chances), n, x.shape, walkers)
     else:
         chain = record(diffuse(gradient, x, dt, chances), n, x.shape, walkers)
-    warn(source.doubt, doubt_target(target, x[0], chain, math.sqrt(dt)))
+    mismatch = None if adjust else doubt_gradient(target, gradient, chain)
+    warn(source.doubt, doubt_target(target, x[0], chain, math.sqrt(dt)), mismatch)
     return chain
 
 

@@ -15,6 +15,7 @@ import numpy as np
 
 from mclib.methods.arguments import CHUNK, Array
 from mclib.methods.calling import Caller, each
+from mclib.methods.habits import habits_at_work, habits_by_name
 
 Function: TypeAlias = Callable[..., Any]
 
@@ -41,8 +42,8 @@ class UserFunction:
             raise TypeError(f"{name} must be a function, such as lambda x: x**2, not {f!r}")
         self._f, self.name, self._logarithm, self._vector = f, name, logarithm, vector
         self._caller: Caller | None = None
-        self._uses_arrays, self._needs_company, self._pools = True, False, False
-        self._calls = self._compared = 0
+        self._uses_arrays, self._needs_company = True, False
+        self._calls, self._compared, self._to_compare = 0, 0, POINTS_COMPARED
         self._witness: tuple[Array, Any] | None = None
         self._leftmost, self._rightmost = math.inf, -math.inf
         # Of all the values so far; and whether the first few had any two the same.
@@ -83,7 +84,8 @@ class UserFunction:
     @np.errstate(all="ignore")
     def where_defined(self, points: Array) -> Array:
         """The values, with NaN wherever `f` fails: for places that the user did not ask about."""
-        caller, values = self._caller or self._meet(points), np.full(len(points), np.nan)
+        caller = self._caller or self._meet(points)
+        values = np.full(points.shape if self._vector else len(points), np.nan)
         for i, x in enumerate(each(points)):
             with suppress(Exception):
                 values[i] = caller.alone(x)
@@ -114,8 +116,11 @@ class UserFunction:
 
     def _meet(self, points: Array) -> Caller:
         self._caller = self._caller_for(points)
-        habits = self._caller.habits(points[[0, -1]])
-        self._pools = "pool" in habits
+        habits = habits_at_work(self._caller.f, points[[0, -1]]) | habits_by_name(self._f, set())
+        if "draw" in habits:
+            self._to_compare = sys.maxsize
+        elif "pool" in habits:
+            self._to_compare = POINTS_COMPARED_IN_DOUBT
         if "negate" in habits and self._caller.gets_floats:
             self._caller.takes_points = False  # for a plain float, ~(x > 0) is -1 or -2
         return self._caller
@@ -152,8 +157,8 @@ class UserFunction:
         if self._needs_company:
             return None
         # Agreeing on one value proves nothing: f may differ at a few points that the array hid.
-        in_doubt = values.low == values.high or self._pools
-        owed = (POINTS_COMPARED_IN_DOUBT if in_doubt else POINTS_COMPARED) - self._compared
+        if_alike = POINTS_COMPARED_IN_DOUBT if values.low == values.high else 0
+        owed = max(self._to_compare, if_alike) - self._compared
         places = _ends(points)
         familiar = self.lowest <= values.low and values.high <= self.highest
         familiar = familiar and self._leftmost <= places.low and places.high <= self._rightmost
@@ -173,8 +178,8 @@ class UserFunction:
             careful = caller.one_by_one(points[rows])
         except Exception:
             # It may hold a parameter for each walker, and so have no meaning for one alone.
-            self._needs_company = caller.takes_points is None and (
-                self._vector or bool(np.isnan(self.where_defined(points[rows])).all())
+            self._needs_company = caller.takes_points is None and bool(
+                np.isnan(self.where_defined(points[rows])).all()
             )
             return self._needs_company
         self._compared += len(rows)

@@ -87,6 +87,12 @@ class UserSampler:
             raise ValueError("sampler gave NaN or infinity; look for log(0) or a division by 0")
         if self._first is None:
             self._first = points.copy()
+            if _goes_round(points):
+                self.doubt = Doubt(
+                    "sampler goes round the same points again and again, so they are not "
+                    "independent and no error bar holds",
+                    "Draw every point afresh from the rng that it is given",
+                )
         elif _is_copy(points[: len(self._first)], self._first[:n]):
             self.doubt = Doubt(
                 "sampler gives the same points every time it is called, so they are not "
@@ -94,6 +100,14 @@ class UserSampler:
                 "Draw from the rng that it is given, and do not make or seed a generator inside it",
             )
         return points
+
+
+def _goes_round(points: Array) -> bool:
+    u = points.reshape(len(points), -1)[:, 0]
+    periods = np.flatnonzero(u[1:-CHANGES_IN_A_COPY] == u[0]) + 1
+    for ahead in range(1, CHANGES_IN_A_COPY if len(periods) else 0):
+        periods = periods[u[periods + ahead] == u[ahead]]
+    return len(periods) > 0 and _is_copy(points[periods[0] :], points[: -periods[0]])
 
 
 def _is_copy(points: Array, earlier: Array) -> bool:

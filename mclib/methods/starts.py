@@ -10,7 +10,7 @@ from mclib.methods.chain import Chain
 from mclib.methods.doubts import Doubt, warn
 from mclib.methods.functions import UserFunction
 
-FAR = np.array([1e3, 1e4, 1e5])  # steps from the start
+FAR = np.array([1e4, 1e5, 1e6])  # steps from the start
 
 
 def start_walkers(
@@ -73,17 +73,23 @@ def half_widths(step: ArrayLike, x: Array) -> Array:
 def doubt_target(target: UserFunction, start: Array, chain: Chain, step: Any) -> Doubt | None:
     """A doubt if exp(target) does not fall off far away, and so is no density at all."""
     path = chain.samples if chain.walkers is None else chain.samples[:, 0]
-    highest = np.fmax.reduce(target.where_defined(np.array([start, *path[:20]])))
-    if highest > 0:
-        # A density is positive at home and tends to 0 far away, where its logarithm would plunge.
-        direction = (step * np.sqrt(np.arange(1, np.size(start) + 1))).reshape(np.shape(start))
-        for outward in (np.multiply.outer(sign * FAR, direction) for sign in (1, -1)):
-            if (np.abs(target.where_defined(start + outward)) <= 1e-3 * highest).all():
+    at_home = target.where_defined(np.array([start, *path[:20]]))
+    size = np.fmax.reduce(np.abs(at_home))
+    direction = (step * np.sqrt(np.arange(1, np.size(start) + 1))).reshape(np.shape(start))
+    # A density tends to 0 far away, where its logarithm would plunge.
+    for outward in (np.multiply.outer(sign * FAR, direction) for sign in (1, -1)):
+        if (np.abs(target.where_defined(start + outward)) < 1e-3 * size).all():
+            if (at_home < 0).any():
                 return Doubt(
-                    "log_density looks like a density, not its logarithm: it tends to 0 far from "
-                    "the start",
-                    "Give the logarithm: -x**2 / 2, and not np.exp(-x**2 / 2)",
+                    "log_density is 0 far from the start, where the density is then 1, so the "
+                    "walkers can wander off for ever",
+                    "Give -np.inf, and not 0, wherever they may not go",
                 )
+            return Doubt(
+                "log_density looks like a density, not its logarithm: it tends to 0 far from "
+                "the start",
+                "Give the logarithm: -x**2 / 2, and not np.exp(-x**2 / 2)",
+            )
     travelled = path[-1] - start
     if (np.abs(travelled) > 10 * step).any():
         onward = start + np.multiply.outer([2, 10, 100], travelled)
@@ -96,3 +102,22 @@ def doubt_target(target: UserFunction, start: Array, chain: Chain, step: Any) ->
                 "the peak",
             )
     return None
+
+
+@np.errstate(all="ignore")
+def doubt_gradient(target: UserFunction, gradient: UserFunction, chain: Chain) -> Doubt | None:
+    """A doubt if, along a sliver of most steps, the target does not rise as the gradient says."""
+    path = chain.samples if chain.walkers is None else chain.samples[:, 0]
+    taken = np.linspace(0, len(path) - 1, 16, dtype=int)
+    x, sliver = path[taken], 0.003 * (path[taken] - path[taken - 1])
+    promised = (gradient.where_defined(x) * sliver).reshape(len(x), -1).sum(axis=1)
+    ahead, behind = target.where_defined(x + sliver), target.where_defined(x - sliver)
+    rise = (ahead - behind) / 2
+    wrong = np.abs(rise - promised) > 0.02 * np.abs(rise) + 1e-14 * np.abs(ahead)
+    if np.mean(wrong & (rise != 0)) <= 0.5:  # a flat target is only a stand-in
+        return None
+    return Doubt(
+        "gradient is not the gradient of log_density, so without the Metropolis test the walkers "
+        "sample some other density",
+        "Check its sign and its factors, or use adjust=True",
+    )

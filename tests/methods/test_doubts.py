@@ -60,6 +60,12 @@ def walk(log_density, start=0, **options):
     return mclib.metropolis(log_density, start, 3000, step=2.5, rng=1, **options)
 
 
+def unadjusted(log_density, gradient, start=0, n=500, **options):
+    return mclib.drift_diffusion(
+        log_density, gradient, start, n, dt=0.05, adjust=False, rng=1, **options
+    )
+
+
 def only_the_first(x):
     return abs(x - FIRST_DRAW) < 1e-9
 
@@ -87,6 +93,14 @@ DOUBTED = {
     "looks like a density": lambda: walk(lambda p: np.exp(-p @ p), [0, 0], walkers=9),
     "tends to 0": lambda: walk(lambda x: x * math.exp(-x) if x > 0 else 0),
     "not its logarithm": lambda: mclib.drift_diffusion(gaussian, np.negative, 0, 99, dt=1, rng=1),
+    "-np.inf, and not 0": lambda: walk(lambda x: -x if x > 0 else 0, 1),
+    "not the gradient": lambda: unadjusted(bell, lambda x: -2 * x),
+    "its sign and its factors": lambda: unadjusted(
+        lambda x, y: -x * x - y * y, lambda x, y: (-2 * x, -y), [0, 0], walkers=3
+    ),
+    "again and again": lambda: mclib.importance(
+        np.exp, lambda x: 1, lambda n, rng: np.resize(rng.random(100), n), 1e4, rng=1
+    ),
     "Check the sign": lambda: walk(lambda x: x * x / 2),
     "same points every time": lambda: mclib.importance(np.exp, lambda x: 1, reseeding, 1e5),
     "do not make or seed": lambda: mclib.rejection(np.sin, lambda x: 1, reseeding, 1e4, rng=1),
@@ -149,6 +163,22 @@ def test_an_answer_that_is_exact_draws_no_warning(name):
 def test_a_positive_logarithm_is_not_taken_for_a_density(log_density, start):
     with warnings.catch_warnings(action="error"):
         assert 0 < walk(log_density, start).acceptance < 1
+
+
+@pytest.mark.parametrize(
+    ("log_density", "gradient"),
+    [
+        (lambda x: 1e13 + bell(x), np.negative),
+        (lambda x: -abs(x), lambda x: -np.sign(x)),
+        (lambda x: -(x**4) + np.cos(9 * x), lambda x: -4 * x**3 - 9 * np.sin(9 * x)),
+        (lambda x: 0, np.negative),
+        (lambda x: np.arange(1, 4) * bell(x), lambda x: -np.arange(1, 4) * x),
+    ],
+)
+@pytest.mark.parametrize("n", [1, 500])
+def test_a_right_gradient_is_not_doubted(log_density, gradient, n):
+    with warnings.catch_warnings(action="error"):
+        assert unadjusted(log_density, gradient, n=n, walkers=3).samples.shape == (n, 3)
 
 
 def test_a_rare_event_sampler_does_not_seem_to_repeat_itself():

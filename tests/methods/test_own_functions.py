@@ -1,6 +1,8 @@
 """A function means what it gives for one point, however it is written."""
 
 import math
+import random
+from functools import partial
 
 import numpy as np
 import pytest
@@ -145,6 +147,37 @@ def test_a_gradient_of_any_size(size, adjust):
 def test_a_function_with_its_own_random_draw(f, exact):
     own = np.random.default_rng(2)
     assert agrees(mclib.integrate(lambda x: f(x, own), 0, 1, 30_000, rng=1), exact)
+
+
+def lucky(own, x):
+    return x * (1 if own.uniform(0, 1) > 1e-3 else 1001)
+
+
+class Lucky:
+    def __init__(self, rng):
+        self.rng = rng
+
+    def __call__(self, x):
+        return lucky(self.rng, x)
+
+
+@pytest.mark.parametrize(
+    "wrapped", [lambda own: lambda x: lucky(own, x), lambda own: partial(lucky, own), Lucky]
+)
+@pytest.mark.parametrize("kind", [np.random.default_rng, np.random.RandomState, random.Random])
+def test_a_draw_that_seldom_matters(kind, wrapped):
+    assert agrees(mclib.integrate(wrapped(kind(2)), 0, 1, 1e5, rng=1), 1)
+
+
+def test_two_coordinates_vectorized():
+    f = np.vectorize(lambda x, y: 0 if x < 0.5 else y)
+    assert agrees(mclib.integrate(f, [0, 0], [1, 1], 1e4, rng=2), 0.25)
+
+
+@pytest.mark.parametrize("rng", [random, random.Random(1)])
+def test_pythons_own_generator_is_refused_by_name(rng):
+    with pytest.raises(TypeError, match="rng must be"):
+        mclib.integrate(np.exp, 0, 1, 100, rng=rng)
 
 
 def test_a_parameter_for_each_walker():
