@@ -78,7 +78,8 @@ def doubt_target(target: UserFunction, start: Array, chain: Chain, step: Any) ->
     direction = (step * np.sqrt(np.arange(1, np.size(start) + 1))).reshape(np.shape(start))
     # A density tends to 0 far away, where its logarithm would plunge.
     for outward in (np.multiply.outer(sign * FAR, direction) for sign in (1, -1)):
-        if (np.abs(target.where_defined(start + outward)) < 1e-3 * size).all():
+        far = np.abs(target.where_defined(start + outward))
+        if far.max() < 1e-3 * size and far[-1] <= far[0]:
             if (at_home < 0).any():
                 return Doubt(
                     "log_density is 0 far from the start, where the density is then 1, so the "

@@ -158,9 +158,11 @@ def test_an_answer_that_is_exact_draws_no_warning(name):
         (lambda x: 1 + np.cos(x), 0),
         (lambda x: 5.0 if abs(x) < 9 else -math.inf, 0),
         (lambda x: 3 - np.log1p(x * x), 0),
+        (lambda x: -x - np.exp(-x), -30),
+        (lambda x: -x if x > 0 else -1e300, -1),
     ],
 )
-def test_a_positive_logarithm_is_not_taken_for_a_density(log_density, start):
+def test_a_true_logarithm_is_not_taken_for_a_density(log_density, start):
     with warnings.catch_warnings(action="error"):
         assert 0 < walk(log_density, start).acceptance < 1
 
