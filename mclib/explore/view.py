@@ -14,6 +14,7 @@ from mclib.explore.controls import Control, Slider
 from mclib.explore.style import DESK, Look
 
 LARGEST_SEED = 999_999
+TWO_LINES = 160  # characters of readout
 WEB = Path(__file__).with_name("web")
 
 Settings = dict[str, Any]
@@ -100,6 +101,7 @@ class View:
 
     def say(self, line: str, *, failed: bool) -> None:
         style = ' class="mclib-failed"' if failed else ""
+        style += " data-long" if len(line) > TWO_LINES else ""
         self.readout.value = f'<div role="status"{style}>{html.escape(line)}</div>'
 
     def close(self) -> None:

@@ -44,6 +44,16 @@ def test_sliders_are_answered_on_the_kernels_main_thread(notebook):
     expect(explorer.get_by_role("status")).to_have_text("1 on MainThread")
 
 
+def test_a_long_warning_is_shown_whole(notebook):
+    page = notebook(
+        IMPORT + "explore.convergence(lambda x: 1 / x, 0, 1)",
+        viewport={"width": 1100, "height": 768},
+    )
+    readout = lab.run_all(page)[0].get_by_role("status")
+    expect(readout).to_contain_text("may be infinite")
+    assert readout.evaluate("box => box.scrollHeight - box.clientHeight") <= 1
+
+
 def drag(page, locator, *fractions, steps=20):
     """Press on `locator`, and move to these fractions of its track, keeping the button down."""
     locator.hover()
