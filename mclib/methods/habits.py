@@ -15,8 +15,9 @@ from typing import Any
 import numpy as np
 
 from mclib.methods.arguments import Array
+from mclib.methods.sources import NUMPYS_OWN
 
-GENERATORS = np.random.Generator | np.random.RandomState | random.Random
+GENERATORS = NUMPYS_OWN | random.Random
 
 
 def habits_at_work(f: Callable[..., Any], points: Array) -> set[str]:

@@ -44,10 +44,7 @@ class Watched:
             )
         if self._mark is None:
             self._mark = u[-MARK:].copy()
-        places = np.flatnonzero(u[: len(u) - MARK + 1] == self._mark[0])
-        for ahead in range(1, MARK if len(places) else 0):
-            places = places[u[places + ahead] == self._mark[ahead]]
-        self._sightings += len(places)
+        self._sightings += len(_places_of(self._mark, u))
         if self._sightings > 1:
             self.doubt = Doubt(
                 "rng has begun to repeat its numbers, so the points are not independent and no "
@@ -102,11 +99,17 @@ class UserSampler:
         return points
 
 
+def _places_of(mark: Array, u: Array) -> Any:
+    """Each index at which the run of numbers `mark` begins in `u`."""
+    places = np.flatnonzero(u[: max(len(u) - len(mark) + 1, 0)] == mark[0])
+    for ahead in range(1, len(mark) if len(places) else 0):
+        places = places[u[places + ahead] == mark[ahead]]
+    return places
+
+
 def _goes_round(points: Array) -> bool:
     u = points.reshape(len(points), -1)[:, 0]
-    periods = np.flatnonzero(u[1:-CHANGES_IN_A_COPY] == u[0]) + 1
-    for ahead in range(1, CHANGES_IN_A_COPY if len(periods) else 0):
-        periods = periods[u[periods + ahead] == u[ahead]]
+    periods = 1 + _places_of(u[:CHANGES_IN_A_COPY], u[1:-1])
     return len(periods) > 0 and _is_copy(points[periods[0] :], points[: -periods[0]])
 
 

@@ -72,7 +72,7 @@ def half_widths(step: ArrayLike, x: Array) -> Array:
 
 def doubt_target(target: UserFunction, start: Array, chain: Chain, step: Any) -> Doubt | None:
     """A doubt if exp(target) does not fall off far away, and so is no density at all."""
-    path = chain.samples if chain.walkers is None else chain.samples[:, 0]
+    path = _first_path(chain)
     at_home = target.where_defined(np.array([start, *path[:20]]))
     size = np.fmax.reduce(np.abs(at_home))
     direction = (step * np.sqrt(np.arange(1, np.size(start) + 1))).reshape(np.shape(start))
@@ -108,7 +108,7 @@ def doubt_target(target: UserFunction, start: Array, chain: Chain, step: Any) ->
 @np.errstate(all="ignore")
 def doubt_gradient(target: UserFunction, gradient: UserFunction, chain: Chain) -> Doubt | None:
     """A doubt if, along a sliver of most steps, the target does not rise as the gradient says."""
-    path = chain.samples if chain.walkers is None else chain.samples[:, 0]
+    path = _first_path(chain)
     taken = np.linspace(0, len(path) - 1, 16, dtype=int)
     x, sliver = path[taken], 0.003 * (path[taken] - path[taken - 1])
     promised = (gradient.where_defined(x) * sliver).reshape(len(x), -1).sum(axis=1)
@@ -122,3 +122,7 @@ def doubt_gradient(target: UserFunction, gradient: UserFunction, chain: Chain) -
         "sample some other density",
         "Check its sign and its factors, or use adjust=True",
     )
+
+
+def _first_path(chain: Chain) -> Array:
+    return chain.samples if chain.walkers is None else chain.samples[:, 0]
