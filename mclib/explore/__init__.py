@@ -1,24 +1,24 @@
 """The course's interactive pictures, and the `Explorer` with which to build another."""
 
-from mclib.explore.controls import Choice, Slider
-from mclib.explore.density import bandwidth, empirical_cdf
-from mclib.explore.diffusion import atom, ensemble, time_step
-from mclib.explore.distributions import arrivals, gallery, selection
-from mclib.explore.explorer import Explorer, projector
-from mclib.explore.goodness import compare, sampler_check
-from mclib.explore.importance import power_sampling, shifted_gaussian
+from mclib.explore.density_estimation import bandwidth, empirical_cdf
+from mclib.explore.drift_diffusion import atom, ensemble, time_step
+from mclib.explore.engine.controls import Choice, Slider
+from mclib.explore.engine.cubes import cube
+from mclib.explore.engine.explorer import Explorer, projector
+from mclib.explore.engine.goodness import compare, sampler_check
+from mclib.explore.engine.style import ACCEPTED, EXACT, PROPOSED, REJECTED, SAMPLED, use_style
+from mclib.explore.importance_sampling import power_sampling, shifted_gaussian
 from mclib.explore.integration import convergence, coverage, dimension, signed_area
 from mclib.explore.ising import lattice, transition
 from mclib.explore.metropolis import metropolis_chain, metropolis_steps, walkers
-from mclib.explore.neutrons import chain_reaction, shield
+from mclib.explore.named_distributions import arrivals, gallery, selection
+from mclib.explore.neutron_transport import chain_reaction, shield
 from mclib.explore.random_numbers import lcg_builder
-from mclib.explore.reduction import error_race, point_sets
 from mclib.explore.rejection import envelope, relativistic_gas
 from mclib.explore.start_here import darts, dice
-from mclib.explore.style import ACCEPTED, EXACT, PROPOSED, REJECTED, SAMPLED, use_style
 from mclib.explore.transformation import box_muller, inverse_cdf, table_size
-from mclib.explore.turning_cube import cube
 from mclib.explore.two_sided_box import box, box_sizes
+from mclib.explore.variance_reduction import error_race, point_sets
 
 __all__ = [
     "ACCEPTED",

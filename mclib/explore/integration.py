@@ -6,12 +6,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy.special import erf, gamma
 
-from mclib.explore import plots, quadrature
-from mclib.explore.controls import Choice, Slider, round_counts
-from mclib.explore.explorer import Explorer
-from mclib.explore.plots import gaussian
-from mclib.explore.readouts import remark
-from mclib.explore.style import ACCEPTED, EXACT, PROPOSED, REJECTED, SAMPLED
+from mclib.explore.engine import plots
+from mclib.explore.engine.controls import Choice, Slider, round_counts
+from mclib.explore.engine.exact import quadrature
+from mclib.explore.engine.explorer import Explorer
+from mclib.explore.engine.plots import gaussian
+from mclib.explore.engine.readouts import remark
+from mclib.explore.engine.style import ACCEPTED, EXACT, PROPOSED, REJECTED, SAMPLED
 from mclib.methods.arguments import Array
 from mclib.methods.audits import doubt_terms
 from mclib.methods.estimate import Average, mean_of

@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy.special import ellipk
 
-from mclib.explore import plots
-from mclib.explore.controls import Choice, Slider
-from mclib.explore.explorer import Explorer
-from mclib.explore.style import SAMPLED
+from mclib.explore.engine import plots
+from mclib.explore.engine.controls import Choice, Slider
+from mclib.explore.engine.explorer import Explorer
+from mclib.explore.engine.style import SAMPLED
 from mclib.methods.arguments import RULES
 from mclib.methods.correlation import TIMES_NEEDED, tau_of
 from mclib.methods.estimate import Estimate, mean_of

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from mclib.explore import own_target, plots
-from mclib.explore.controls import Choice, Slider, round_counts
-from mclib.explore.explorer import Explorer
-from mclib.explore.readouts import figure, remark
-from mclib.explore.style import ACCEPTED, EXACT, PROPOSED, REJECTED, SAMPLED
+from mclib.explore.engine import plots
+from mclib.explore.engine.controls import Choice, Slider, round_counts
+from mclib.explore.engine.exact import own_target
+from mclib.explore.engine.explorer import Explorer
+from mclib.explore.engine.readouts import figure, remark
+from mclib.explore.engine.style import ACCEPTED, EXACT, PROPOSED, REJECTED, SAMPLED
 from mclib.methods.arguments import Array, returned
 from mclib.methods.chain import doubt_start
 from mclib.methods.correlation import TIMES_NEEDED, autocorrelation, summed, tau_of

@@ -3,10 +3,10 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from mclib.explore import plots
-from mclib.explore.controls import Slider
-from mclib.explore.explorer import Explorer
-from mclib.explore.style import BAND, REJECTED, SAMPLED
+from mclib.explore.engine import plots
+from mclib.explore.engine.controls import Slider
+from mclib.explore.engine.explorer import Explorer
+from mclib.explore.engine.style import BAND, REJECTED, SAMPLED
 from mclib.methods.lcg import LCG
 
 

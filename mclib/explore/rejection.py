@@ -7,11 +7,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy.special import kve
 
-from mclib.explore import plots, quadrature
-from mclib.explore.controls import Choice, Control, Slider, round_counts
-from mclib.explore.explorer import Explorer
-from mclib.explore.readouts import figure
-from mclib.explore.style import PROPOSED
+from mclib.explore.engine import plots
+from mclib.explore.engine.controls import Choice, Control, Slider, round_counts
+from mclib.explore.engine.exact import quadrature
+from mclib.explore.engine.explorer import Explorer
+from mclib.explore.engine.readouts import figure
+from mclib.explore.engine.style import PROPOSED
 from mclib.methods.arguments import Array
 from mclib.methods.estimate import mean_of
 from mclib.methods.functions import Function, UserFunction

@@ -7,11 +7,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy.special import ndtr
 
-from mclib.explore import plots, quadrature
-from mclib.explore.controls import Choice, Control, Slider, round_counts
-from mclib.explore.explorer import Explorer
-from mclib.explore.plots import gaussian
-from mclib.explore.style import EXACT, PROPOSED, SAMPLED
+from mclib.explore.engine import plots
+from mclib.explore.engine.controls import Choice, Control, Slider, round_counts
+from mclib.explore.engine.exact import quadrature
+from mclib.explore.engine.explorer import Explorer
+from mclib.explore.engine.plots import gaussian
+from mclib.explore.engine.style import EXACT, PROPOSED, SAMPLED
 from mclib.methods.arguments import Array
 from mclib.methods.estimate import mean_of
 from mclib.methods.functions import Function, UserFunction

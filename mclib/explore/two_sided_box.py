@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy.special import gammaln
 
-from mclib.explore import plots
-from mclib.explore.controls import Choice, Slider, round_counts
-from mclib.explore.explorer import Explorer
-from mclib.explore.style import EXACT, PROPOSED, SAMPLED
+from mclib.explore.engine import plots
+from mclib.explore.engine.controls import Choice, Slider, round_counts
+from mclib.explore.engine.explorer import Explorer
+from mclib.explore.engine.style import EXACT, PROPOSED, SAMPLED
 from mclib.methods.arguments import returned
 from mclib.methods.box import two_sided_box
 

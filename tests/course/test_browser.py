@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 import lab
-from mclib.explore.explorer import FAILURE
+from mclib.explore.engine.explorer import FAILURE
 from project import LESSONS, NOTEBOOKS
 
 ERRORS = [FAILURE, "Traceback", "Error displaying widget", "Click to show javascript error"]

@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 
 import lab
 from mclib import explore
-from mclib.explore import turning_cube
+from mclib.explore.engine import cubes as turning_cube
 
 IMPORT = "from mclib import explore\n"
 

@@ -12,8 +12,9 @@ from PIL import Image
 
 import sweep
 from mclib import explore
-from mclib.explore import Choice, Explorer, Slider, turning_cube
-from mclib.explore.explorer import FAILURE, _opened
+from mclib.explore import Choice, Explorer, Slider
+from mclib.explore.engine import cubes as turning_cube
+from mclib.explore.engine.explorer import FAILURE, _opened
 
 
 @pytest.fixture(autouse=True)

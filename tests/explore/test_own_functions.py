@@ -11,8 +11,8 @@ import mclib
 import sweep
 from mclib import explore
 from mclib.exercises import catalogue
-from mclib.explore import goodness
-from mclib.explore.explorer import FAILURE
+from mclib.explore.engine import goodness
+from mclib.explore.engine.explorer import FAILURE
 
 BOHR = 5.29e-11
 NUMBER = r"(-?[\d.]+(?:e[-+]\d+)?)"

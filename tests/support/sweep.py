@@ -10,8 +10,8 @@ import numpy as np
 from PIL import Image
 
 from mclib import explore
-from mclib.explore import cells
-from mclib.explore.explorer import FAILURE
+from mclib.explore.engine import cells
+from mclib.explore.engine.explorer import FAILURE
 
 
 def explorer_names():

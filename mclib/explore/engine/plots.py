@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Polygon
 
-from mclib.explore.style import ACCEPTED, BAND, EXACT, REJECTED, SAMPLED
+from mclib.explore.engine.style import ACCEPTED, BAND, EXACT, REJECTED, SAMPLED
 from mclib.methods.arguments import Array, number
 
 

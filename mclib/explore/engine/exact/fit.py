@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import chdtrc
 
-from mclib.explore import plots, quadrature
+from mclib.explore.engine import plots
+from mclib.explore.engine.exact import quadrature
 from mclib.methods.arguments import Array
 from mclib.methods.functions import Function, UserFunction
 

@@ -8,10 +8,10 @@ from weakref import WeakSet
 
 import ipywidgets as widgets
 
-from mclib.explore import cells, style
-from mclib.explore.canvas import Canvas
-from mclib.explore.controls import Control, as_text
-from mclib.explore.view import LARGEST_SEED, Settings, View
+from mclib.explore.engine import cells, style
+from mclib.explore.engine.canvas import Canvas
+from mclib.explore.engine.controls import Control, as_text
+from mclib.explore.engine.view import LARGEST_SEED, Settings, View
 
 # Begins the readout when draw has failed. The tests and the refresh command look for it.
 FAILURE = "Could not draw this:"

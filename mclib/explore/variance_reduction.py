@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from mclib.explore import plots
-from mclib.explore.controls import Choice, Slider
-from mclib.explore.explorer import Explorer
-from mclib.explore.style import ACCEPTED, BAND, EXACT, PROPOSED, REJECTED, SAMPLED
+from mclib.explore.engine import plots
+from mclib.explore.engine.controls import Choice, Slider
+from mclib.explore.engine.explorer import Explorer
+from mclib.explore.engine.style import ACCEPTED, BAND, EXACT, PROPOSED, REJECTED, SAMPLED
 from mclib.methods import reduction
 from mclib.methods.arguments import Array
 from mclib.methods.doubts import collected

@@ -1,10 +1,11 @@
-"""What lesson 06's explorers need of a user's target: its scale, support and moments."""
+"""What a walker's explorer needs of a user's target: its scale, support and moments."""
 
 import math
 
 import numpy as np
 
-from mclib.explore import plots, quadrature
+from mclib.explore.engine import plots
+from mclib.explore.engine.exact import quadrature
 from mclib.methods.arguments import Array
 from mclib.methods.functions import UserFunction
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from mclib.explore import plots
-from mclib.explore.controls import Choice, Slider, round_counts
-from mclib.explore.explorer import Explorer
-from mclib.explore.style import EXACT, SAMPLED
+from mclib.explore.engine import plots
+from mclib.explore.engine.controls import Choice, Slider, round_counts
+from mclib.explore.engine.explorer import Explorer
+from mclib.explore.engine.style import EXACT, SAMPLED
 from mclib.methods import distributions as make
 from mclib.methods.estimate import mean_of
 from mclib.methods.transformation import exponential

@@ -18,7 +18,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from mclib.explore.style import DESK, DPI, STYLE, Look
+from mclib.explore.engine.style import DESK, DPI, STYLE, Look
 
 # In pixels at normal size. The margins are fixed, so a longer tick label never shifts the picture.
 LEFT, RIGHT, BOTTOM, TOP = 74, 21, 53, 52

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from mclib.explore import plots
-from mclib.explore.controls import Choice, Slider, round_counts
-from mclib.explore.explorer import Explorer
-from mclib.explore.style import ACCEPTED, REJECTED, SAMPLED
+from mclib.explore.engine import plots
+from mclib.explore.engine.controls import Choice, Slider, round_counts
+from mclib.explore.engine.explorer import Explorer
+from mclib.explore.engine.style import ACCEPTED, REJECTED, SAMPLED
 from mclib.methods.arguments import Array
 from mclib.methods.diffusion import drift_diffusion
 from mclib.methods.estimate import Estimate, mean_of

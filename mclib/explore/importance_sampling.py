@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy.special import ndtr
 
-from mclib.explore import plots
-from mclib.explore.controls import Slider, round_counts
-from mclib.explore.explorer import Explorer
-from mclib.explore.style import PROPOSED, SAMPLED
+from mclib.explore.engine import plots
+from mclib.explore.engine.controls import Slider, round_counts
+from mclib.explore.engine.explorer import Explorer
+from mclib.explore.engine.style import PROPOSED, SAMPLED
 from mclib.methods.estimate import mean_of
 from mclib.methods.transformation import normal
 

@@ -10,8 +10,8 @@ import ipywidgets as widgets
 import traitlets
 from anywidget import AnyWidget
 
-from mclib.explore.controls import Control, Slider
-from mclib.explore.style import DESK, Look
+from mclib.explore.engine.controls import Control, Slider
+from mclib.explore.engine.style import DESK, Look
 
 LARGEST_SEED = 999_999
 TWO_LINES = 160  # characters of readout

@@ -8,13 +8,13 @@ from IPython.display import display
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from mclib.explore import plots, style
-from mclib.explore.canvas import Canvas
-from mclib.explore.controls import Slider, round_counts
-from mclib.explore.explorer import Explorer
-from mclib.explore.fit import Law
-from mclib.explore.readouts import remark
-from mclib.explore.style import EXACT, REJECTED
+from mclib.explore.engine import plots, style
+from mclib.explore.engine.canvas import Canvas
+from mclib.explore.engine.controls import Slider, round_counts
+from mclib.explore.engine.exact.fit import Law
+from mclib.explore.engine.explorer import Explorer
+from mclib.explore.engine.readouts import remark
+from mclib.explore.engine.style import EXACT, REJECTED
 from mclib.methods.arguments import Array, count, sample
 from mclib.methods.chunks import chunks
 from mclib.methods.functions import Function

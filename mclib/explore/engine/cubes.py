@@ -10,12 +10,12 @@ import traitlets
 from anywidget import AnyWidget
 from matplotlib.axes import Axes
 
-from mclib.explore import plots
-from mclib.explore.canvas import Canvas
-from mclib.explore.controls import Slider, round_counts
-from mclib.explore.explorer import FAILURE, Explorer
-from mclib.explore.style import SAMPLED
-from mclib.explore.view import WEB, View
+from mclib.explore.engine import plots
+from mclib.explore.engine.canvas import Canvas
+from mclib.explore.engine.controls import Slider, round_counts
+from mclib.explore.engine.explorer import FAILURE, Explorer
+from mclib.explore.engine.style import SAMPLED
+from mclib.explore.engine.view import WEB, View
 from mclib.methods.arguments import Array, Uniforms
 from mclib.methods.lcg import minstd, randu
 

@@ -5,10 +5,10 @@ from itertools import islice
 import numpy as np
 from matplotlib.axes import Axes
 
-from mclib.explore import plots
-from mclib.explore.controls import Choice, Slider, round_counts
-from mclib.explore.explorer import Explorer
-from mclib.explore.style import ACCEPTED, EXACT, PROPOSED, REJECTED, SAMPLED
+from mclib.explore.engine import plots
+from mclib.explore.engine.controls import Choice, Slider, round_counts
+from mclib.explore.engine.explorer import Explorer
+from mclib.explore.engine.style import ACCEPTED, EXACT, PROPOSED, REJECTED, SAMPLED
 from mclib.methods.arguments import Array
 from mclib.methods.estimate import mean_of
 from mclib.methods.neutrons import fission_sites, slab

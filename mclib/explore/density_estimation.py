@@ -8,10 +8,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy.special import gammainc, kolmogorov
 
-from mclib.explore import plots
-from mclib.explore.controls import Choice, Slider, round_counts
-from mclib.explore.explorer import Explorer
-from mclib.explore.style import PROPOSED, REJECTED, SAMPLED
+from mclib.explore.engine import plots
+from mclib.explore.engine.controls import Choice, Slider, round_counts
+from mclib.explore.engine.explorer import Explorer
+from mclib.explore.engine.style import PROPOSED, REJECTED, SAMPLED
 from mclib.methods.arguments import Array, returned
 from mclib.methods.density import kde, usual_bandwidth
 from mclib.methods.distributions import gamma

@@ -1,0 +1,1 @@
+"""The Explorer, its controls, frames and style. Nothing here knows a lesson."""
