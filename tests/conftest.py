@@ -22,11 +22,30 @@ def browser():
 
 @pytest.fixture(scope="session")
 def server(browser, tmp_path_factory):
-    """``mclib lab`` in an empty folder; its lessons are in ``server.folder``."""
+    """``mclib lab`` in an empty folder, on default settings; its lessons are in ``server.folder``."""
     from lab import running_lab
 
     with running_lab(tmp_path_factory.mktemp("lab")) as running:
         yield running
+
+
+@pytest.fixture
+def notebook(browser, server):
+    """Opens a new notebook with the given cells. Our scripts in it must raise no error."""
+    import lab
+
+    pages, errors = [], []
+
+    def open_with(*cells, **page_options):
+        pages.append(lab.open_cells(browser, server, *cells, **page_options))
+        # The explorers' code is loaded from a blob, and JupyterLab's own is not.
+        pages[-1].on("pageerror", lambda error: "blob:" in error.stack and errors.append(error))
+        return pages[-1]
+
+    yield open_with
+    for page in pages:
+        lab.close(page)
+    assert errors == []
 
 
 @pytest.hookimpl(wrapper=True)

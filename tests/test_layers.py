@@ -1,12 +1,13 @@
 """Imports point one way."""
 
 import ast
+import re
 import subprocess
 import sys
 
 import pytest
 
-from project import ROOT
+from project import LESSONS, ROOT
 
 PACKAGE = ROOT / "mclib"
 # What each part may import, besides itself and the standard library.
@@ -33,6 +34,16 @@ def test_a_part_imports_only_what_lies_below_it(path):
     files = [path] if path.suffix == ".py" else path.rglob("*.py")
     used = {name for file in files for name in imported(file)} - sys.stdlib_module_names
     assert used - {f"mclib.{path.stem}"} <= ALLOWED.get(path.stem, set())
+
+
+@pytest.mark.parametrize(("part", "shared"), [("explore", "engine"), ("exercises", "checker")])
+def test_one_module_for_each_lesson_over_machinery_that_knows_none(part, shared):
+    stems = {path.stem[3:] for path in LESSONS}
+    assert {path.stem for path in (PACKAGE / part).glob("[!_]*")} == {*stems, shared}
+    for file in (PACKAGE / part).glob("[!_]*/**/*.py"):
+        assert set(re.findall(rf"from mclib\.{part}\b\.?(\w*)", file.read_text("utf-8"))) <= {
+            shared
+        }
 
 
 def test_importing_mclib_loads_no_graphics():

@@ -3,9 +3,8 @@
 from mclib.explore.density_estimation import bandwidth, empirical_cdf
 from mclib.explore.drift_diffusion import atom, ensemble, time_step
 from mclib.explore.engine.controls import Choice, Slider
-from mclib.explore.engine.cubes import cube
 from mclib.explore.engine.explorer import Explorer, projector
-from mclib.explore.engine.goodness import compare, sampler_check
+from mclib.explore.engine.goodness import compare
 from mclib.explore.engine.style import ACCEPTED, EXACT, PROPOSED, REJECTED, SAMPLED, use_style
 from mclib.explore.importance_sampling import power_sampling, shifted_gaussian
 from mclib.explore.integration import convergence, coverage, dimension, signed_area
@@ -13,10 +12,10 @@ from mclib.explore.ising import lattice, transition
 from mclib.explore.metropolis import metropolis_chain, metropolis_steps, walkers
 from mclib.explore.named_distributions import arrivals, gallery, selection
 from mclib.explore.neutron_transport import chain_reaction, shield
-from mclib.explore.random_numbers import lcg_builder
+from mclib.explore.random_numbers import cube, lcg_builder
 from mclib.explore.rejection import envelope, relativistic_gas
 from mclib.explore.start_here import darts, dice
-from mclib.explore.transformation import box_muller, inverse_cdf, table_size
+from mclib.explore.transformation import box_muller, inverse_cdf, sampler_check, table_size
 from mclib.explore.two_sided_box import box, box_sizes
 from mclib.explore.variance_reduction import error_race, point_sets
 

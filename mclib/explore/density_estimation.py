@@ -62,6 +62,7 @@ def empirical_cdf() -> Explorer:
         panels=2,
         presets={"Wrong law": {"shape": 2.2}, "Found out": {"shape": 2.2, "n": 5000}},
         description="An empirical CDF in its confidence band, and its gap from a claimed law.",
+        repeatable=True,
     )
 
 
@@ -120,4 +121,5 @@ def bandwidth(estimator: Callable[..., Any] | None = None) -> Explorer:
         panels=(3, 2),
         presets={"Too narrow": {"h": 0.1, "n": 500}, "Too wide": {"h": 3, "n": 500}},
         description="A density built from one bump for each draw, and its error against bandwidth.",
+        repeatable=estimator is None,
     )

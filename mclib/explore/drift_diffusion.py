@@ -76,6 +76,7 @@ def ensemble() -> Explorer:
             "Long step, corrected": {"t": 1.5, "adjust": True},
         },
         description="A histogram of the walkers against ψ, and their mean square as they settle.",
+        repeatable=True,
     )
 
 
@@ -120,6 +121,7 @@ def time_step() -> Explorer:
         },
         presets={"Enough": {"crowd": 10_000}, "Corrected": {"crowd": 10_000, "adjust": True}},
         description="The variance at three time steps, with a straight line back to zero.",
+        repeatable=True,
     )
 
 
@@ -183,4 +185,5 @@ def atom() -> Explorer:
             "Best helium": {"name": "helium", "alpha": 1.7},
         },
         description="A histogram of local energies, and their mean on the curve against α.",
+        repeatable=True,
     )

@@ -65,6 +65,7 @@ def power_sampling() -> Explorer:
             "Overshoot": {"k": 12},
         },
         description="The sampling density g, the ratio f/g, and the scatter σ against the power k.",
+        repeatable=True,
     )
 
 
@@ -104,6 +105,7 @@ def shifted_gaussian() -> Explorer:
         panels=2,
         presets={"No shift": {"shift": 0}, "About right": {"shift": 4.25}, "Too far": {"shift": 9}},
         description="A Gaussian, its tail and a shifted copy; and the scatter against the shift.",
+        repeatable=True,
     )
 
 

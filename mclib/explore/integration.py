@@ -1,6 +1,7 @@
 """Explorers for lesson 04."""
 
 import math
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -22,7 +23,11 @@ from mclib.methods.region import finite_limit
 from mclib.methods.tails import Tails
 
 
-def convergence(f: Function = lambda x: 4 / (1 + x**2), a: float = 0, b: float = 1) -> Explorer:
+def _gives_pi(x: Any) -> Any:
+    return 4 / (1 + x**2)
+
+
+def convergence(f: Function = _gives_pi, a: float = 0, b: float = 1) -> Explorer:
     """The running estimate of the integral of `f` from `a` to `b`, in its 1/√N band."""
     finite_limit("a", a), finite_limit("b", b)
     plots.require_range(a, b, ("a", "b"))
@@ -71,6 +76,7 @@ def convergence(f: Function = lambda x: 4 / (1 + x**2), a: float = 0, b: float =
         },
         panels=2,
         description="A running estimate in its narrowing error band, and its error on log scales.",
+        repeatable=f is _gives_pi,
     )
 
 
@@ -104,7 +110,7 @@ def coverage() -> Explorer:
     runs, shown = 2000, 100
     # Each is an integrand on [0, 1], its integral, and its standard deviation.
     integrands: dict[str, tuple[Function, float, float]] = {
-        "4 / (1 + x²)": (lambda x: 4 / (1 + x**2), np.pi, math.sqrt(4 + 2 * np.pi - np.pi**2)),
+        "4 / (1 + x²)": (_gives_pi, np.pi, math.sqrt(4 + 2 * np.pi - np.pi**2)),
         "x⁵⁰, a spike": (lambda x: x**50, 1 / 51, math.sqrt(1 / 101 - 1 / 51**2)),
     }
 
@@ -162,6 +168,7 @@ def coverage() -> Explorer:
             "A spike": {"width": 2, "n": 20, "integrand": "x⁵⁰, a spike"},
         },
         description="Error bars from many runs, and a histogram of the estimates.",
+        repeatable=True,
     )
 
 
@@ -203,6 +210,7 @@ def signed_area() -> Explorer:
         panels=2,
         presets={"Roomy box": {"y_min": -3, "y_max": 3}, "Baseline forgotten": {"baseline": False}},
         description="Darts above and below a sine curve, and two estimates of its integral.",
+        repeatable=True,
     )
 
 
@@ -267,4 +275,5 @@ def dimension() -> Explorer:
             "No hits": {"d": 18},
         },
         description="The share of a cube that its ball fills, and grid against Monte Carlo errors.",
+        repeatable=True,
     )

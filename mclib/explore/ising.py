@@ -1,7 +1,8 @@
 """Explorers for lesson 13."""
 
+from copy import deepcopy
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,14 +11,16 @@ from scipy.special import ellipk
 from mclib.explore.engine import plots
 from mclib.explore.engine.controls import Choice, Slider
 from mclib.explore.engine.explorer import Explorer
+from mclib.explore.engine.plotted import Plotted
 from mclib.explore.engine.style import SAMPLED
-from mclib.methods.arguments import RULES
+from mclib.methods.arguments import RULES, Array
 from mclib.methods.correlation import TIMES_NEEDED, tau_of
 from mclib.methods.estimate import Estimate, mean_of
 from mclib.methods.ising import ising, sweep_together
 
 CRITICAL = 2 / np.log(1 + np.sqrt(2))
 DOWN_AND_UP = np.array([[250, 235, 190], [0, 84, 140]], dtype=np.uint8)
+MOST_SWEEPS, WHEN_PAUSED = 1000, 40
 
 
 def _exact_magnetization(temperature: Any) -> Any:
@@ -32,69 +35,64 @@ def _exact_energy(temperature: Any) -> Any:
     )
 
 
-class _Running:
+class _Run(NamedTuple):
     """A lattice that lives on from frame to frame, so that it can be heated as it plays."""
 
-    def __init__(self, size: int, hot: bool, seed: int) -> None:
-        self.made_from, self.rng = (size, hot, seed), np.random.default_rng(seed)
-        self.spins = np.where(hot & (self.rng.random((size, size)) < 0.5), -1, 1)
-        self.clock, self.temperature = 0, 0.0
-        self.magnetization, self.expected = [float(self.spins.mean())], [np.nan]
+    made_from: tuple[int, str, int]
+    spins: Any
+    rng: np.random.Generator
+    magnetization: Array  # after each of the latest sweeps
+    expected: Array
+    sweeps: int = 0
+    clock: int = 0
+    temperature: float = 0
 
-    def sweep(self, temperature: float, sweeps: int) -> None:
-        if sweeps:
-            run = ising(len(self.spins), temperature, sweeps, start=self.spins, rng=self.rng)
-            self.spins = run.spins
-            self.magnetization += run.magnetization.tolist()
-            self.expected += [_exact_magnetization(temperature)] * sweeps
+
+def _run_on(
+    run: _Run | None, clock: int, temperature: float, size: int, start: str, seed: int
+) -> _Run:
+    if run is None or run.made_from != (size, start, seed) or clock < run.clock:
+        rng = np.random.default_rng(seed)
+        spins = np.where((start == "random") & (rng.random((size, size)) < 0.5), -1, 1)
+        run = _Run((size, start, seed), spins, rng, np.array([spins.mean()]), np.array([np.nan]))
+        sweeps = clock
+    else:
+        sweeps = clock - run.clock or WHEN_PAUSED * (temperature != run.temperature)
+    if sweeps:
+        rng = deepcopy(run.rng)  # this frame may never be shown, so the old run must stay as it is
+        more = ising(size, temperature, sweeps, start=run.spins, rng=rng)
+        m = np.append(run.magnetization, more.magnetization)
+        expected = np.append(run.expected, np.full(sweeps, _exact_magnetization(temperature)))
+        latest, spins = slice(-MOST_SWEEPS - 1, None), more.spins.astype(np.int8)
+        run = _Run(run.made_from, spins, rng, m[latest], expected[latest], run.sweeps + sweeps)
+    return run._replace(clock=clock, temperature=temperature)
 
 
 def lattice() -> Explorer:
     """The spins themselves. Press play, and move the temperature while they run."""
-    most, when_paused, opening = 1000, 40, (200, 2.27)
-    running: _Running | None = None
 
-    def draw(
-        board: Axes, trace: Axes, clock: int, temperature: float, size: int, start: str, seed: int
-    ) -> str:
-        nonlocal running
-        made_from = (size, start == "random", seed)
-        if (
-            running is None
-            or running.made_from != made_from
-            or clock < running.clock
-            or (clock, temperature) == opening  # so that Reset always shows the same picture
-        ):
-            running = _Running(*made_from)
-            running.sweep(temperature, clock)
-        else:
-            warmed = temperature != running.temperature
-            running.sweep(temperature, clock - running.clock or when_paused * warmed)
-        running.clock, running.temperature = clock, temperature
-        board.imshow(
-            DOWN_AND_UP[(running.spins + 1) // 2], extent=(0, 1, 0, 1), interpolation="none"
-        )
+    def draw(board: Axes, trace: Axes, state: _Run) -> str:
+        board.imshow(DOWN_AND_UP[(state.spins + 1) // 2], extent=(0, 1, 0, 1), interpolation="none")
         plots.label(board, "", "", (0, 1), (0, 1), title="dark is up")
         board.set_axis_off()
-        m, expected = np.abs(running.magnetization[-most - 1 :]), running.expected[-most - 1 :]
+        m, expected, temperature = np.abs(state.magnetization), state.expected, state.temperature
         trace.plot(m, color=SAMPLED, label="this lattice")
         plots.exact(trace, np.arange(len(m)), expected, "infinite lattice, in equilibrium", ls="--")
-        plots.label(trace, "the latest sweeps", "|m|", (0, most), (-0.03, 1.03))
+        plots.label(trace, "the latest sweeps", "|m|", (0, MOST_SWEEPS), (-0.03, 1.03))
         return (
-            f"T / Tc = {temperature / CRITICAL:.2f}. After {len(running.expected) - 1:,} sweeps, "
+            f"T / Tc = {temperature / CRITICAL:.2f}. After {state.sweeps:,} sweeps, "
             f"|m| = {m[-1]:.3f} (infinite lattice: {_exact_magnetization(temperature):.3f})."
         )
 
     temperatures = [1, 1.25, 1.5, 1.75, 2, 2.1, 2.2, 2.27, 2.35, 2.5, 2.75, 3, 3.5, 4, 5]
     return Explorer(
-        draw,
+        Plotted(draw, (2, 3), repeatable=True, evolve=_run_on),
         {
-            "clock": Slider("clock", range(0, most + 1, 4), opening[0], play=True, fps=15),
-            "temperature": Slider("temperature T", temperatures, opening[1]),
+            "clock": Slider("clock", range(0, MOST_SWEEPS + 1, 4), 200, play=True, fps=15),
+            "temperature": Slider("temperature T", temperatures, 2.27),
             "size": Slider("side L", [16, 32, 64, 128], 128),
             "start": Choice("start", ["random", "all up"]),
         },
-        panels=(2, 3),
         presets={"Quench": {"clock": 0, "temperature": 1.5}},
         description="A lattice of spins, and the size of its magnetisation as it runs.",
     )
@@ -148,4 +146,5 @@ def transition() -> Explorer:
         },
         panels=3,
         description="Energy, magnetisation and autocorrelation time against temperature.",
+        repeatable=True,
     )

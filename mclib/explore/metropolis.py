@@ -80,6 +80,7 @@ def metropolis_steps() -> Explorer:
         panels=(7, 0.7, 6),
         presets={"From the start": {"moment": moments[0]}},
         description="One Metropolis step: trial point, ratio, coin, and the path so far.",
+        repeatable=True,
     )
 
 
@@ -181,6 +182,7 @@ def metropolis_chain(
         panels=(3, 2, 2),
         presets=presets,
         description="A Metropolis chain's trace, its histogram and its autocorrelation.",
+        repeatable=log_density is None and walk is None,
     )
 
 
@@ -254,4 +256,5 @@ def walkers(log_density: Function | None = None) -> Explorer:
             "Freed": {"target": "two peaks", "steps": most, "delta": 5},
         },
         description="A crowd of walkers spreading over a target, and the share on the right.",
+        repeatable=log_density is None,
     )

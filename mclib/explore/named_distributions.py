@@ -104,6 +104,7 @@ def gallery() -> Explorer:
             "Many waits": {"name": "gamma", "k": 40},
         },
         description="A histogram and a CDF of draws from a named law, against the exact ones.",
+        repeatable=True,
     )
 
 
@@ -152,6 +153,7 @@ def arrivals() -> Explorer:
         },
         panels=(4, 3, 3),
         description="Events on a time line, the waits between them and the counts in each second.",
+        repeatable=True,
     )
 
 
@@ -197,4 +199,5 @@ def selection() -> Explorer:
         panels=(2, 3),
         presets={"Fixed chance": {"rule": "k / 8, a mistake"}},
         description="How often each of eight items is chosen, and how often each subset.",
+        repeatable=True,
     )

@@ -62,6 +62,7 @@ def shield() -> Explorer:
             "Thick, no absorption": {"thickness": 8, "scattering": 1},
         },
         description="Neutron tracks in a slab, and the shares reflected, absorbed and transmitted.",
+        repeatable=True,
     )
 
 
@@ -135,4 +136,5 @@ def chain_reaction() -> Explorer:
         panels=(3, 2),
         presets={"Critical": {"half": 0.938}, "Supercritical": {"half": 1.2}},
         description="The neutron population by generation, and where in the slab fissions happen.",
+        repeatable=True,
     )

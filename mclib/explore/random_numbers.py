@@ -1,13 +1,25 @@
 """Explorers for lesson 01."""
 
+from collections.abc import Callable, Mapping
+
 import numpy as np
 from matplotlib.axes import Axes
 
 from mclib.explore.engine import plots
-from mclib.explore.engine.controls import Slider
+from mclib.explore.engine.controls import Slider, round_counts
+from mclib.explore.engine.cubes import Clouds, Cubes
 from mclib.explore.engine.explorer import Explorer
 from mclib.explore.engine.style import BAND, REJECTED, SAMPLED
-from mclib.methods.lcg import LCG
+from mclib.methods.arguments import Uniforms
+from mclib.methods.lcg import LCG, minstd, randu
+
+RANDU_NORMAL = np.array([9, -6, 1])
+EDGE_ON = {"turn": 58, "tilt": 18}  # the line of sight is then at right angles to that
+GENERATORS: Mapping[str, Callable[[int], Uniforms]] = {
+    "RANDU": lambda seed: randu(2 * seed - 1),  # it needs an odd seed
+    "MINSTD": minstd,
+    "NumPy's default": np.random.default_rng,
+}
 
 
 def lcg_builder() -> Explorer:
@@ -54,4 +66,35 @@ def lcg_builder() -> Explorer:
         },
         seed=None,
         description="The states of a small generator in order, and each plotted against the next.",
+        repeatable=True,
+    )
+
+
+def cube(generators: Mapping[str, Callable[[int], Uniforms]] = GENERATORS) -> Explorer:
+    """Triples of consecutive draws in a cube that turns.
+
+    `generators` maps up to four names to functions that make a generator from a seed.
+    """
+    names, makers = [str(name) for name in generators], list(generators.values())
+
+    def sample(n: int, seed: int) -> Clouds:
+        points = np.array([make(seed).random((n, 3)) for make in makers])
+        values = [len(np.unique(np.round(each @ RANDU_NORMAL, 10))) for each in points]
+        counts = ", ".join(f"{name} {k:,}" for name, k in zip(names, values, strict=True))
+        return Clouds(
+            points,
+            f"{n:,} points in each cube. Drag them to turn them.",
+            # From any other side, the count would give the secret away.
+            edge_on=f"Different values of 9x − 6y + z among {n:,} points: {counts}.",
+        )
+
+    return Explorer(
+        Cubes(sample, names, RANDU_NORMAL, EDGE_ON, repeatable=generators is GENERATORS),
+        {
+            "turn": Slider("turn (degrees)", range(360), 30),
+            "tilt": Slider("tilt (degrees)", range(-90, 91), 18),
+            "n": Slider("points", round_counts(100, 20_000), 2000),
+        },
+        presets={"Edge-on": EDGE_ON, "From above": {"turn": 0, "tilt": 90}},
+        description="Random points in cubes that turn. Edge-on, RANDU's lie in 15 planes.",
     )

@@ -99,6 +99,7 @@ def envelope(density: Function | None = None, low: float = 0, high: float = 4) -
             "Too low": {"height": 0.5, "n": 100_000},
         },
         description="Darts under a comparison function, and a histogram of those accepted.",
+        repeatable=density is None,
     )
 
 
@@ -170,6 +171,7 @@ def relativistic_gas() -> Explorer:
             "Cold, in the box": {"alpha": 100, "comparison": box},
         },
         description="Darts under the relativistic energy distribution, and the energies accepted.",
+        repeatable=True,
     )
 
 

@@ -39,6 +39,7 @@ def darts() -> Explorer:
         {"n": Slider("darts N", counts, 500, play=True)},
         panels=(1, 2),
         description="Darts in a square with a quarter circle, and the estimate of π as they land.",
+        repeatable=True,
     )
 
 
@@ -80,4 +81,5 @@ def dice(roll: Callable[..., Any] = _roll) -> Explorer:
         },
         panels=2,
         description="How often each total of the dice came up, and the cumulative distribution.",
+        repeatable=roll is _roll,
     )

@@ -1,7 +1,7 @@
 """Explorers for lesson 02."""
 
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,15 +10,21 @@ from scipy.special import ndtr
 from mclib.explore.engine import plots
 from mclib.explore.engine.controls import Choice, Control, Slider, round_counts
 from mclib.explore.engine.exact import quadrature
+from mclib.explore.engine.exact.fit import Law
 from mclib.explore.engine.explorer import Explorer
+from mclib.explore.engine.goodness import DESCRIPTION, draw_fit
 from mclib.explore.engine.plots import gaussian
+from mclib.explore.engine.readouts import remark
 from mclib.explore.engine.style import EXACT, PROPOSED, SAMPLED
-from mclib.methods.arguments import Array
+from mclib.methods.arguments import Array, count
+from mclib.methods.chunks import chunks
 from mclib.methods.estimate import mean_of
 from mclib.methods.functions import Function, UserFunction
+from mclib.methods.sources import Sampler, UserSampler
+from mclib.methods.transformation import exponential
 
 
-class Law(NamedTuple):
+class Invertible(NamedTuple):
     density: Function
     inverse: Function
     low: float
@@ -27,14 +33,15 @@ class Law(NamedTuple):
 
 CUT = 1 - np.exp(-4)
 LAWS = {
-    "2x": Law(lambda x: 2 * x, np.sqrt, 0, 1),
-    "5x⁴": Law(lambda x: 5 * x**4, lambda u: u**0.2, 0, 1),
-    "exp(−x)": Law(lambda x: np.exp(-x), lambda u: -np.log1p(-u), 0, 6),
-    "exp(−x), cut at 4": Law(
+    "2x": Invertible(lambda x: 2 * x, np.sqrt, 0, 1),
+    "5x⁴": Invertible(lambda x: 5 * x**4, lambda u: u**0.2, 0, 1),
+    "exp(−x)": Invertible(lambda x: np.exp(-x), lambda u: -np.log1p(-u), 0, 6),
+    "exp(−x), cut at 4": Invertible(
         lambda x: (x < 4) * np.exp(-x) / CUT, lambda u: -np.log1p(-CUT * u), 0, 6
     ),
 }
 MOST_PATHS = 50
+DRAWS_AT_A_TIME = 50_000
 
 
 def inverse_cdf(
@@ -52,7 +59,7 @@ def inverse_cdf(
         raise ValueError("give both the density and the inverse of its CDF, or neither")
     else:
         plots.require_range(low, high)
-        laws = {"own": Law(density, inverse, low, high)}
+        laws = {"own": Invertible(density, inverse, low, high)}
 
     @cache
     def study(law: str) -> tuple[UserFunction, UserFunction, float, str]:
@@ -89,6 +96,7 @@ def inverse_cdf(
         panels=2,
         seed=None,
         description="Evenly spread values of u carried through a CDF, and where they land.",
+        repeatable=density is None,
     )
 
 
@@ -115,6 +123,64 @@ def _mismatch(density: UserFunction, inverse: UserFunction, low: float, high: fl
         f" But inverse does not match density: {shares[last] - shares[first]:.1%} land between "
         f"{edges[first]:.3g} and {edges[last]:.3g}, where the area is "
         f"{areas[last] - areas[first]:.1%}."
+    )
+
+
+def _waits(n: int, rng: Any) -> Array:
+    return exponential(1, n, rng=rng)
+
+
+def _decay(x: Any) -> Any:
+    return np.exp(-x)
+
+
+def sampler_check(
+    sampler: Sampler = _waits,
+    density: Function = _decay,
+    low: float = 0,
+    high: float = 6,
+    *,
+    most: float = 1e7,
+) -> Explorer:
+    """Check ``sampler(n, rng)`` against a normalised `density`, with a planted error to find.
+
+    `most` is the largest number of draws on the slider. Lower it for a slow sampler.
+    """
+    plots.require_range(low, high)
+    sizes = round_counts(100, count("most", most, least=20_000))
+    many = "10⁷" if sizes[-1] == 10**7 else f"{sizes[-1]:,}"
+
+    laws: list[Law] = []  # made from the first draws, which show whether it is discrete
+
+    def show(fit: Axes, residuals: Axes, n: int, stretch: float, seed: int) -> str:
+        rng, draws, counts = np.random.default_rng(seed), UserSampler(sampler), 0
+        for part in chunks(n, DRAWS_AT_A_TIME):
+            x = draws(len(part), rng).ravel()
+            if len(x) != len(part):
+                raise ValueError("sampler must give one number for each draw; take one coordinate")
+            if not laws:
+                laws.append(Law(density, low, high, x))
+            if laws[0].discrete:  # whole numbers cannot be stretched, so a share of them is raised
+                x = x + (np.arange(len(x)) < len(x) * stretch / 100)
+            else:
+                x = x * (1 + stretch / 100)
+            counts += laws[0].count(x)
+        return draw_fit(fit, residuals, laws[0], counts, n) + remark(draws.doubt)
+
+    return Explorer(
+        show,
+        {
+            "n": Slider("draws N", sizes, 10_000),
+            "stretch": Slider("planted error (%)", [0, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20]),
+        },
+        panels=2,
+        presets={
+            "1% wrong": {"stretch": 1},
+            f"1% wrong, {many} draws": {"stretch": 1, "n": sizes[-1]},
+            f"Right, {many} draws": {"n": sizes[-1]},
+        },
+        description=DESCRIPTION,
+        repeatable=sampler is _waits and density is _decay,
     )
 
 
@@ -156,6 +222,7 @@ def box_muller() -> Explorer:
         },
         panels=(1.2, 1.2, 1),
         description="Strips of the unit square become a ring and a wedge of the Gaussian plane.",
+        repeatable=True,
     )
 
 
@@ -197,6 +264,7 @@ def table_size() -> Explorer:
         panels=2,
         seed=None,
         description="The staircase density that a table samples, and its error against its size.",
+        repeatable=True,
     )
 
 

@@ -61,6 +61,7 @@ def box() -> Explorer:
         panels=(4, 5, 4),
         presets={"The start": {"steps": 0}, "One relaxation time": {"steps": 500}},
         description="Particles in a two-sided box, the number on the left, and its histogram.",
+        repeatable=True,
     )
 
 
@@ -101,4 +102,5 @@ def box_sizes(run: Callable[..., Any] | None = None) -> Explorer:
         },
         panels=(2, 1),
         description="The share on the left in a small and a large box, and its scatter against N.",
+        repeatable=run is None,
     )

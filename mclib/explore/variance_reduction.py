@@ -30,15 +30,13 @@ def point_sets() -> Explorer:
             "Sobol": qmc.Sobol(2, rng=seed).random(n),
         }
         lines, empty = np.column_stack([np.arange(side + 1) / side] * 2), []
-        for k, (panel, (name, points)) in enumerate(zip(panels, sets.items(), strict=True)):
+        for panel, (name, points) in zip(panels, sets.items(), strict=True):
             plots.segments(panel, lines, [0, 1], color=BAND, linewidth=0.8)
             plots.segments(panel, [0, 1], lines, color=BAND, linewidth=0.8)
             plots.dots(panel, *points.T, ms=min(7, 64 / side))
-            panel.set_position((k / 4 + 0.01, 0.02, 0.23, 0.85))
             plots.label(panel, "", "", (-0.02, 1.02), (-0.02, 1.02), title=name)
-            panel.set_aspect("equal")
-            panel.set_axis_off()
             empty.append(f"{name} {n - len(np.unique((side * points).astype(int) @ [side, 1]))}")
+        plots.tile(panels)
         return f"Empty cells, of {n:,}: {', '.join(empty)}."
 
     return Explorer(
@@ -46,6 +44,7 @@ def point_sets() -> Explorer:
         {"n": Slider("points N", [4, 16, 64, 256, 1024], 64)},
         panels=4,
         description="Independent, antithetic, stratified and Sobol points in a square of cells.",
+        repeatable=True,
     )
 
 
@@ -115,4 +114,5 @@ def error_race() -> Explorer:
             "Ripples": {"integrand": "ripples"},
         },
         description="Five methods' errors against the number of calls, and what a call is worth.",
+        repeatable=True,
     )

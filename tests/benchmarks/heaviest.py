@@ -17,6 +17,7 @@ for name in sweep.explorer_names():
         if isinstance(control, explore.Choice)
         else control.values[:: len(control.values) - 1]
         for key, control in explorer._controls.items()
+        if key != "seed"
     }
     for seed, corner in enumerate(itertools.product(*ends.values()), start=2):
         settings = dict(zip(ends, corner, strict=True))

@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 import lab
-from mclib.explore.engine.explorer import FAILURE
+from mclib.explore.engine.picture import FAILURE
 from project import LESSONS, NOTEBOOKS
 
 ERRORS = [FAILURE, "Traceback", "Error displaying widget", "Click to show javascript error"]
@@ -19,6 +19,12 @@ UNREADABLE = """explorer => [
     ...[...explorer.querySelectorAll('[role=status]')]
         .filter(e => e.scrollHeight > e.clientHeight + 1),
 ].map(e => e.textContent || e.outerHTML)"""
+
+
+@pytest.fixture(scope="module")
+def server(browser, tmp_path_factory):
+    with lab.running_lab(tmp_path_factory.mktemp("lab"), settings=lab.WHOLE_PAGE) as running:
+        yield running
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)

@@ -4,29 +4,13 @@ import base64
 import io
 
 import numpy as np
-import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
 import lab
 from mclib import explore
-from mclib.explore.engine import cubes as turning_cube
 
 IMPORT = "from mclib import explore\n"
-
-
-@pytest.fixture
-def notebook(browser, server):
-    """Opens a new notebook with the given cells, and closes it after the test."""
-    pages = []
-
-    def open_with(*cells, **page_options):
-        pages.append(lab.open_cells(browser, server, *cells, **page_options))
-        return pages[-1]
-
-    yield open_with
-    for page in pages:
-        lab.close(page)
 
 
 def test_sliders_are_answered_on_the_kernels_main_thread(notebook):
@@ -149,46 +133,6 @@ def test_things_that_unfold_can_be_played_paused_and_stepped(notebook):
         position = float(slider.get_attribute("aria-valuenow"))
         explorer.get_by_role("button", name="Step", exact=True).click()
         expect(slider).to_have_attribute("aria-valuenow", f"{position + 1:.1f}")
-
-
-def bands(cubes, which):
-    """How many separate stripes one cube's dots make across RANDU's planes, seen edge-on."""
-    pixels = np.asarray(Image.open(io.BytesIO(cubes.screenshot())).convert("RGB")).astype(int)
-    red, _, blue = np.array_split(pixels, 3, axis=1)[which].transpose(2, 0, 1)
-    down, across = np.nonzero(blue - red > 90)
-    normal = np.array([9, -6, 1]) @ turning_cube._projection(**turning_cube.EDGE_ON)
-    heights = np.sort(np.column_stack([across, -down]) @ normal / np.linalg.norm(normal))
-    middle = heights[abs(heights - np.median(heights)) < np.ptp(heights) / 5]
-    return [1 + int(np.sum(np.diff(each) > 4)) for each in (heights, middle)]
-
-
-def test_the_cube_turns_without_the_kernel_and_shows_fifteen_planes(notebook):
-    page = notebook(f"{IMPORT}explore.cube()")
-    (explorer,) = lab.run_all(page)
-    cubes, turn = lab.picture(explorer), explorer.get_by_role("slider", name="turn")
-    assert bands(cubes, 0)[1] == 1
-    page.evaluate(
-        """() => {
-            window.sent = 0;
-            jupyterapp.shell.currentWidget.sessionContext.session.kernel.anyMessage.connect(
-                (_, {direction}) => { sent += direction === 'send' });
-        }"""
-    )
-    cubes.hover()
-    box = cubes.bounding_box()
-    page.mouse.down()
-    page.mouse.move(box["x"] + box["width"] / 2 + 200, box["y"] + box["height"] / 2, steps=20)
-    expect(cubes).to_have_attribute("data-drawn", "330.0 18.0 2000")
-    assert page.evaluate("sent") == 0
-    page.mouse.up()
-    expect(turn).to_have_attribute("aria-valuetext", "330")
-    cubes.press("ArrowLeft")
-    cubes.press("Shift+ArrowDown")
-    expect(cubes).to_have_attribute("data-drawn", "331.0 28.0 2000")
-    explorer.get_by_role("button", name="Edge-on").click()
-    expect(cubes).to_have_attribute("data-drawn", "58.0 18.0 2000")
-    assert bands(cubes, 0)[0] == 15
-    assert bands(cubes, 1)[1] == 1
 
 
 def test_sharp_on_a_dense_screen_large_on_a_projector_and_legible_in_the_dark(notebook):

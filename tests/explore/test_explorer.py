@@ -8,20 +8,13 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from ipywidgets.widgets.widget import _instances
+from matplotlib.figure import Figure
 from PIL import Image
 
 import sweep
 from mclib import explore
 from mclib.explore import Choice, Explorer, Slider
-from mclib.explore.engine import cubes as turning_cube
-from mclib.explore.engine.explorer import FAILURE, _opened
-
-
-@pytest.fixture(autouse=True)
-def _close_explorers():
-    yield
-    for explorer in list(_opened):
-        explorer.close()
+from mclib.explore.engine.picture import FAILURE
 
 
 def line(panel, slope, seed):
@@ -60,16 +53,6 @@ def test_a_preset_draws_once():
     assert frames == [(1, "x"), (2, "y")]
 
 
-def test_a_frame_over_the_saved_background_equals_a_fresh_drawing():
-    moved = explore.metropolis_chain()
-    for preset in ("Far start", "Too large", "Too small"):
-        assert moved.set(preset).readout
-    moved.set(delta=1)
-    fresh = explore.metropolis_chain().set(delta=1)
-    assert fresh.readout == moved.readout
-    assert sweep.picture(fresh) == sweep.picture(moved)
-
-
 def test_an_exception_is_one_line_of_text_and_the_next_move_recovers():
     def fragile(panel, slope, seed):
         if slope == 0:
@@ -78,8 +61,6 @@ def test_an_exception_is_one_line_of_text_and_the_next_move_recovers():
 
     explorer = simple(fragile)
     assert explorer.set(slope=0).readout == f"{FAILURE} ValueError: <img src=x> is flat"
-    shown = explorer._live[1].readout.value
-    assert "&lt;img src=x&gt;" in shown
     assert explorer.set(slope=1).readout == "slope 1"
 
 
@@ -103,22 +84,21 @@ def test_the_bundle_holds_a_widget_an_opaque_still_and_stable_text():
 
 
 def test_closing_frees_the_widgets_and_the_figure():
-    before = set(_instances)
-    explorer = explore.darts()
-    assert explorer.readout
-    figure = weakref.ref(explorer._live[0].figure)
+    before, figures = set(_instances), []
+    explorer = simple(lambda panel, slope, seed: figures.append(weakref.ref(panel.figure)))
+    assert explorer.readout == ""
     explorer.close()
     gc.collect()
     assert set(_instances) == before
-    assert figure() is None
+    assert [figure() for figure in figures] == [None]
     assert plt.get_fignums() == []
 
 
 def test_raising_n_adds_darts_to_the_same_sample():
     def hits(n):
-        explorer = explore.darts().set(n=n)
-        assert explorer.readout
-        return explorer._live[0].panels[0].lines[0].get_xydata()
+        board, trace = Figure().subplots(2)
+        explore.darts()._picture.draw(board, trace, n=n, seed=1)
+        return board.lines[0].get_xydata()
 
     few, many = hits(100), hits(1000)
     assert np.array_equal(few, many[: len(few)])
@@ -191,27 +171,18 @@ def test_the_sweep_finds_planted_faults(draw, fault):
     assert fault in "\n".join(sweep.faults(simple(draw)))
 
 
-@pytest.fixture
-def projector():
-    with plt.rc_context():
-        explore.projector()
-        yield
-        explore.projector(False)
-
-
-@pytest.mark.parametrize("name", sweep.explorer_names())
-def test_nothing_is_clipped_at_projector_sizes(projector, name):
-    explorer = getattr(explore, name)()
-    assert FAILURE not in explorer.readout
-    assert not sweep.touches_edge(sweep.picture(explorer))
-
-
 def test_the_cubes_still_is_edge_on_whichever_way_it_is_turned():
-    assert explore.cube()._still() == explore.cube().set("Edge-on")._still()
+    def still(explorer):
+        return explorer._repr_mimebundle_()[0]["image/png"]
+
+    assert still(explore.cube()) == still(explore.cube().set("Edge-on"))
     assert "RANDU" not in explore.cube().readout
     assert "RANDU 15, MINSTD 2,000" in explore.cube().set("Edge-on").readout
-    line_of_sight = np.cross(*turning_cube._projection(**turning_cube.EDGE_ON).T)
-    assert abs(line_of_sight @ [9, -6, 1]) < 0.01
+
+
+def test_a_generator_that_fails_leaves_empty_cubes_and_one_line():
+    bundle, _ = explore.cube({"mine": lambda seed: 1 / 0})._repr_mimebundle_()
+    assert f"{FAILURE} ZeroDivisionError" in bundle["text/plain"]
 
 
 def test_the_lattice_lives_on_when_it_is_heated():
@@ -219,3 +190,11 @@ def test_the_lattice_lives_on_when_it_is_heated():
     assert "After 200 sweeps" in explorer.readout
     assert "After 240 sweeps" in explorer.set(temperature=5).readout
     assert "After 0 sweeps, |m| = 1.000" in explorer.set(clock=0).readout
+
+
+def test_the_lattice_is_not_replaced_when_it_comes_back_to_its_opening_settings():
+    explorer = explore.lattice()
+    opening = explorer.readout
+    assert "After 280 sweeps" in explorer.set(temperature=5).set(temperature=2.27).readout
+    sweep.buttons(explorer)["Reset"].click()
+    assert explorer.readout == opening

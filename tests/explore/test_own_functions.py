@@ -12,7 +12,7 @@ import sweep
 from mclib import explore
 from mclib.exercises import catalogue
 from mclib.explore.engine import goodness
-from mclib.explore.engine.explorer import FAILURE
+from mclib.explore.engine.picture import FAILURE
 
 BOHR = 5.29e-11
 NUMBER = r"(-?[\d.]+(?:e[-+]\d+)?)"

@@ -21,34 +21,39 @@ QUIET = ["--disable-background-networking", "--disable-component-update", "--dis
 PATIENCE = 90  # seconds; only ever used up when something is broken
 expect.set_options(timeout=PATIENCE * 1000)
 
-SETTINGS = {
-    # Every cell must be in the page, not just those in view.
-    "notebook-extension/tracker": {"windowingMode": "none"},
-    "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
-}
-# Defines press(), which gives the milliseconds from a key to a new picture ready to be shown.
-PRESS = """() => { window.press = (area, slider, key) => new Promise(done => {
-    const shown = () => area.querySelector('img, canvas');
-    const mark = () => shown()?.src ?? shown()?.dataset.drawn;
-    const [before, began] = [mark(), performance.now()];
-    const finish = took => { watcher.disconnect(); clearTimeout(unchanged); done(took) };
-    const unchanged = setTimeout(() => finish(null), 2000);
-    const watcher = new MutationObserver(async () => {
-        if (!mark() || mark() === before) return;
-        await shown().decode?.();
-        finish(performance.now() - began);
+NO_NEWS = {"apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False}}
+# For a test that reads every cell at once, and not just those in view.
+WHOLE_PAGE = {"notebook-extension/tracker": {"windowingMode": "none"}}
+# Defines timed(), the milliseconds from an action to a new picture ready to be shown, and press().
+PRESS = """() => {
+    window.timed = (area, action) => new Promise(done => {
+        const shown = () => area.querySelector('img, canvas');
+        const mark = () => shown()?.src ?? shown()?.dataset.drawn;
+        const [before, began] = [mark(), performance.now()];
+        const finish = took => { watcher.disconnect(); clearTimeout(unchanged); done(took) };
+        const unchanged = setTimeout(() => finish(null), 2000);
+        const watcher = new MutationObserver(async () => {
+            if (!mark() || mark() === before) return;
+            await shown().decode?.().catch(() => {});
+            finish(performance.now() - began);
+        });
+        watcher.observe(
+            area, {subtree: true, childList: true, attributeFilter: ['src', 'data-drawn']});
+        action();
     });
-    watcher.observe(area, {subtree: true, childList: true, attributeFilter: ['src', 'data-drawn']});
-    slider.dispatchEvent(new KeyboardEvent('keydown', {key}));
-}) }"""
+    window.press = (area, slider, key) =>
+        timed(area, () => slider.dispatchEvent(new KeyboardEvent('keydown', {key})));
+}"""
 
 
 class Server:
     def __init__(self, info):
         self.info, self.folder = info, Path(info["root_dir"])
 
-    def url(self, path=""):
-        return f"{self.info['url']}{path}?token={self.info['token']}"
+    def url(self, path="", port=None):
+        """Another `port` is that of a relay."""
+        base = f"http://127.0.0.1:{port}/" if port else self.info["url"]
+        return f"{base}{path}?token={self.info['token']}"
 
 
 def environment(home):
@@ -67,9 +72,9 @@ def listening(port):
 
 
 @contextmanager
-def running_lab(home, *arguments, command=(sys.executable, "-m", "mclib", "lab")):
+def running_lab(home, *arguments, command=(sys.executable, "-m", "mclib", "lab"), settings=None):
     """Start JupyterLab from the folder `home`, and stop it afterwards."""
-    for name, values in SETTINGS.items():
+    for name, values in (NO_NEWS | (settings or {})).items():
         file = home / "config/lab/user-settings/@jupyterlab" / f"{name}.jupyterlab-settings"
         file.parent.mkdir(parents=True, exist_ok=True)
         file.write_text(json.dumps(values))
@@ -96,18 +101,22 @@ def running_lab(home, *arguments, command=(sys.executable, "-m", "mclib", "lab")
         process.wait(PATIENCE)
 
 
-def open_lesson(browser, server, name=None, **page_options):
+def open_lesson(browser, server, name=None, port=None, **page_options):
     """A page on the named lesson, or on whatever JupyterLab opens, with its kernel ready."""
     page = browser.new_page(**{"viewport": {"width": 1366, "height": 768}, **page_options})
     page.set_default_timeout(PATIENCE * 1000)
-    page.goto(server.url(f"lab/workspaces/{time.time_ns()}/tree/{name}" if name else ""))
+    page.goto(server.url(f"lab/workspaces/{time.time_ns()}/tree/{name}" if name else "", port))
+    await_kernel(page)
+    return page
+
+
+def await_kernel(page):
     page.wait_for_function(
         """() => {
             const kernel = window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel;
             return kernel?.connectionStatus === 'connected' && kernel.status === 'idle';
         }"""
     )
-    return page
 
 
 def open_cells(browser, server, *cells, **page_options):
@@ -148,9 +157,8 @@ def run_all(page):
             const views = [...jupyterapp.shell.currentWidget.content.model.cells]
                 .flatMap(cell => cell.outputs?.toJSON() ?? [])
                 .filter(output => output.data?.['application/vnd.jupyter.widget-view+json']);
-            const pictures = [...document.querySelectorAll('.mclib-explorer [role=img]')];
-            return pictures.length === views.length
-                && pictures.every(p => p.naturalWidth || p.dataset.drawn);
+            const ready = document.querySelectorAll('.mclib-stage[aria-busy=false]');
+            return ready.length === views.length;
         }"""
     )
     return page.locator(".mclib-explorer").all()
@@ -186,3 +194,40 @@ def nudge(explorer):
     at_end = slider.get_attribute("aria-valuenow") == slider.get_attribute("aria-valuemax")
     slider.press("ArrowLeft" if at_end else "ArrowRight")
     expect(shown).not_to_have_attribute(mark, before)
+
+
+def start(page, code):
+    """Begin some code in the page's kernel, and wait only until it is under way."""
+    page.evaluate(
+        """code => new Promise(begun => {
+            const kernel = jupyterapp.shell.currentWidget.sessionContext.session.kernel;
+            const request = kernel.requestExecute({code: `print(flush=True)\\n${code}`});
+            request.onIOPub = message => message.header.msg_type === 'stream' && begun();
+            request.done.catch(begun);
+        })""",
+        code,
+    )
+    page.wait_for_timeout(200)
+
+
+def await_value(page, expression, expected):
+    """Wait until a Python expression has this repr."""
+    deadline = time.monotonic() + PATIENCE
+    while (value := evaluate(page, expression)) != expected:
+        assert time.monotonic() < deadline, f"{expression} is {value}, not {expected}"
+        page.wait_for_timeout(100)
+
+
+def count_messages(page):
+    """From now on, the page's `sent` counts its widgets' messages to the kernel."""
+    page.evaluate(
+        """() => {
+            if (window.sent === undefined) {
+                jupyterapp.shell.currentWidget.sessionContext.session.kernel.anyMessage.connect(
+                    (_, {direction, msg}) => {
+                        sent += direction === 'send' && msg.header.msg_type === 'comm_msg';
+                    });
+            }
+            window.sent = 0;
+        }"""
+    )

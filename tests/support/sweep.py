@@ -3,7 +3,6 @@
 import inspect
 import io
 import warnings
-from functools import partial
 
 import ipywidgets as widgets
 import numpy as np
@@ -11,7 +10,8 @@ from PIL import Image
 
 from mclib import explore
 from mclib.explore.engine import cells
-from mclib.explore.engine.explorer import FAILURE
+from mclib.explore.engine.picture import FAILURE
+from mclib.explore.engine.plotted import Plotted
 
 
 def explorer_names():
@@ -30,16 +30,22 @@ def family(widget):
 
 
 def buttons(explorer):
-    return {w.description: w for w in family(explorer.widget) if isinstance(w, widgets.Button)}
+    """Those with words on them. Play and stop belong to the page."""
+    found = [w for w in family(explorer.widget) if isinstance(w, widgets.Button)]
+    return {button.description: button for button in found if button.description}
+
+
+def frame(explorer):
+    view = explorer._open()
+    return view.link.frame_at(view.settings)
 
 
 def picture(explorer):
-    canvas, view = explorer._live
-    if isinstance(view.picture, widgets.Image):
-        return bytes(view.picture.value)
-    # The browser draws this one. The kernel can draw the same view.
-    canvas.paint(partial(explorer._draw, **explorer._settings))
-    return canvas.png()
+    return frame(explorer).data
+
+
+def pixels(png):
+    return np.asarray(Image.open(io.BytesIO(png)).convert("RGB")).astype(int)
 
 
 def touches_edge(png):
@@ -60,12 +66,14 @@ def positions(control):
 
 def faults(explorer):
     found, press = [], buttons(explorer)
-    controls = explorer._live[1].inputs
+    painted = explorer._picture
+    # What the page alone answers is judged in the browser tests.
+    controls = {k: w for k, w in explorer._open().inputs.items() if k not in painted.in_page}
 
     def look(action):
         if FAILURE in explorer.readout:
             found.append(f"{action}: {explorer.readout}")
-        elif touches_edge(picture(explorer)):
+        elif isinstance(painted, Plotted) and touches_edge(picture(explorer)):
             found.append(f"{action}: the picture is clipped")
         return picture(explorer)
 
@@ -86,7 +94,7 @@ def faults(explorer):
                 found.append(f"Reset does not undo {name}")
         for label in press.keys() - {"Reset"}:
             press[label].click()
-            if look(label) == start:
+            if look(label) == start and not (painted.in_page and label in explorer._presets):
                 found.append(f"the button {label} changes nothing")
             press["Reset"].click()
         for corner, end in (("all low", 0), ("all high", -1)):
@@ -106,8 +114,8 @@ def sweep_notebook():
 
 def _kind(explorer):
     """A lesson may show the same explorer, with the same functions, at several settings."""
-    if not inspect.isfunction(draw := explorer._draw):
-        return draw
+    if not inspect.isfunction(draw := getattr(explorer._picture, "draw", None)):
+        return explorer
     held = [cell.cell_contents for cell in draw.__closure__ or ()]
     given = [f for f in held if inspect.isfunction(f) and "mclib.explore" not in f.__module__]
     return draw.__code__, *given

@@ -1,158 +1,94 @@
-"""The fast drawing path: one lasting figure, with its axes and labels kept as a bitmap.
+"""From a function that plots, to pixels.
 
-Ticks and text are most of the cost of a matplotlib figure. So they are drawn again only when they
-change, and an ordinary frame draws just the data over a saved copy of them.
+Every sketch has a new figure, so nothing of one frame can show in the next. Ticks and text are most
+of the cost of rendering, so the scenery is kept as a bitmap, and usually only the data are drawn.
 """
 
-import io
 import textwrap
-import threading
-from collections.abc import Callable, Sequence
+from collections import OrderedDict
+from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
-import matplotlib as mpl
 import numpy as np
 from matplotlib.artist import Artist
-from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
 from matplotlib.figure import Figure
-from PIL import Image
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 
-from mclib.explore.engine.style import DESK, DPI, STYLE, Look
+from mclib.explore.engine import layout, scenery, style
+from mclib.explore.engine.packing import Pixels
+from mclib.explore.engine.style import DPI, Look
 
-# In pixels at normal size. The margins are fixed, so a longer tick label never shifts the picture.
-LEFT, RIGHT, BOTTOM, TOP = 74, 21, 53, 52
-LEGEND_ROW = 20
-# Matplotlib's settings are global, and some front ends run callbacks on a second thread.
-_ONE_AT_A_TIME = threading.RLock()
+KEPT_BYTES = 50e6  # of scenery, for all explorers together
+_sceneries: OrderedDict[tuple[bytes, float], Pixels] = OrderedDict()
+_renderer = lru_cache(maxsize=2)(RendererAgg)  # it remembers the text that it has laid out
 
 
-class Canvas:
-    """A row of panels with the given relative widths, under one legend.
+class Sketch:
+    """Panels of the given relative widths, filled by ``draw(*panels)``, which gave `result`."""
 
-    It is laid out for the `look` in force, and has `scale` real pixels to each of the look's.
-    """
-
-    def __init__(self, widths: Sequence[float], look: Look = DESK, scale: float = 1) -> None:
-        self._look = look
-        with _ONE_AT_A_TIME, mpl.rc_context(STYLE):
-            self.figure = Figure((look.width / DPI, look.height / DPI), dpi=DPI * scale)
-            self._agg = FigureCanvasAgg(self.figure)
-            self.panels = [self.figure.add_axes(box) for box in _boxes(widths, look)]
-        self._scenery: object = None
-        self._background: object = None
-
-    def paint(self, draw: Callable[..., Any]) -> Any:
-        """Clear the data, let `draw` fill the panels, render them, and return what it returned."""
-        with _ONE_AT_A_TIME, mpl.rc_context(STYLE):
-            self._clear()
-            result = draw(*self.panels)
-            if self.figure.axes != self.panels:
+    def __init__(self, draw: Callable[..., Any], widths: tuple[float, ...], look: Look) -> None:
+        with style.in_force():
+            self.figure = layout.blank_figure(widths, look)
+            panels = self.figure.axes
+            self.result = draw(*panels)
+            if self.figure.axes != panels:
                 raise ValueError("draw must not add axes; ask the Explorer for more panels")
-            data = [artist for panel in self.panels for artist in _data(panel)]
-            legend = self._legend_entries()
-            scenery = [_scenery(panel) for panel in self.panels], list(legend)
-            if scenery == self._scenery:
-                self._agg.restore_region(self._background)
-                for panel in self.panels:
-                    panel.apply_aspect()  # a full drawing would do this
+            for panel in panels:  # settle the limits and the shape, as rendering would
+                panel.get_xlim()
+                panel.apply_aspect()
+            self._entries = layout.legend_entries(self.figure)
+            # Making a legend is slow, so one of plain symbols is put off until it is needed.
+            if not all(isinstance(handle, Line2D | Patch) for handle in self._entries.values()):
+                layout.add_legend(self.figure, self._entries)
+                self._entries = {}
+            self._fingerprint = scenery.fingerprint(self.figure, self._entries)
+        self._data = [a for panel in panels if panel.get_visible() for a in scenery.data_of(panel)]
+
+    def pixels(self, scale: float) -> Pixels:
+        """The picture, with `scale` real pixels to each of the look's."""
+        with style.in_force():
+            self.figure.set_dpi(DPI * scale)
+            width, height = (round(side) for side in self.figure.bbox.size)
+            renderer = _renderer(width, height, DPI * scale)
+            surface = np.asarray(renderer.buffer_rgba())
+            key = self._fingerprint or b"", scale
+            if key in _sceneries:
+                _sceneries.move_to_end(key)
+                surface[:] = _sceneries[key]
             else:
-                self._scenery = None  # in case drawing fails half way
-                self._draw_background(data, legend)
-                self._scenery = scenery
-            for artist in sorted(data, key=Artist.get_zorder):
-                self.figure.draw_artist(artist)
-        return result
+                self._draw_scenery(renderer)
+                if self._fingerprint:
+                    _sceneries[key] = surface.copy()
+                while sum(kept.nbytes for kept in _sceneries.values()) > KEPT_BYTES:
+                    _sceneries.popitem(last=False)
+            for artist in sorted(self._data, key=Artist.get_zorder):
+                artist.draw(renderer)
+            return surface.copy()
 
-    def png(self) -> bytes:
-        """The last frame, compressed for speed."""
-        return _png(np.asarray(self._agg.buffer_rgba()), level=1)
-
-    def still(self, *captions: str) -> bytes:
-        """The last frame with lines of text below it, to stand in for the live explorer."""
-        width = self._look.width
-        lines = [line for text in captions for line in textwrap.wrap(text, int(width / 7.2))]
-        with _ONE_AT_A_TIME, mpl.rc_context(STYLE):
-            strip = Figure((width / DPI, (10 + 20 * len(lines)) / DPI), dpi=self.figure.dpi)
-            agg = FigureCanvasAgg(strip)
-            strip.text(0.015, 0.5, "\n".join(lines), va="center", linespacing=1.5, size=9.5,
-                       parse_math=False)  # fmt: skip
-            agg.draw()
-        return _png(np.vstack([self._agg.buffer_rgba(), agg.buffer_rgba()]), level=6)
-
-    def _clear(self) -> None:
-        for extra in self.figure.axes[len(self.panels) :]:
-            self.figure.delaxes(extra)
-        for panel in self.panels:
-            for artist in _data(panel):
-                artist.remove()
-            panel.containers.clear()
-            panel.set_prop_cycle(None)
-            panel.relim()
-            panel.set_autoscale_on(True)
-
-    def _legend_entries(self) -> dict[str, Any]:
-        entries: dict[str, Any] = {}
-        for panel in self.panels:
-            if panel.get_legend() is None:
-                for handle, label in zip(*panel.get_legend_handles_labels(), strict=True):
-                    entries.setdefault(label, handle)
-        return entries
-
-    def _draw_background(self, data: list[Artist], entries: dict[str, Any]) -> None:
-        self.figure.legends.clear()
-        if entries:
-            # About 8 pixels to a letter, and 55 to a symbol with its gaps.
-            too_wide = sum(8 * len(label) + 55 for label in entries) > self._look.width
-            legend = self.figure.legend(
-                entries.values(), entries, loc="upper center", borderaxespad=0, borderpad=0.3,
-                ncols=(len(entries) + 1) // 2 if too_wide else len(entries),
-                columnspacing=1.4, handletextpad=0.5, labelspacing=0.2,
-            )  # fmt: skip
-            for line in legend.get_lines():  # a speck in the picture must be legible in the key
-                line.set(markersize=6, alpha=1)
-        shown = [artist for artist in data if artist.get_visible()]
+    def _draw_scenery(self, renderer: RendererAgg) -> None:
+        legend = layout.add_legend(self.figure, self._entries) if self._entries else None
+        shown = [artist for artist in self._data if artist.get_visible()]
         for artist in shown:
             artist.set_visible(False)
-        self._agg.draw()
-        self._background = self._agg.copy_from_bbox(self.figure.bbox)
+        np.asarray(renderer.buffer_rgba())[:] = 255
+        self.figure.draw(renderer)
         for artist in shown:
             artist.set_visible(True)
+        if legend:
+            legend.remove()
 
 
-def _boxes(widths: Sequence[float], look: Look) -> list[tuple[float, float, float, float]]:
-    room = look.width - len(widths) * (LEFT + RIGHT)
-    top = TOP + LEGEND_ROW * (look.width < DESK.width)  # a narrow legend may need two rows
-    bottom, height = BOTTOM / look.height, 1 - (BOTTOM + top) / look.height
-    boxes, x = [], 0.0
-    for share in widths:
-        width = room * share / sum(widths)
-        boxes.append(((x + LEFT) / look.width, bottom, width / look.width, height))
-        x += LEFT + width + RIGHT
-    return boxes
-
-
-def _data(panel: Axes) -> list[Artist]:
-    """All that `draw` has added to the panel."""
-    legend = panel.get_legend()
-    return [
-        *panel.images, *panel.patches, *panel.collections, *panel.lines, *panel.texts,
-        *panel.artists, *([legend] if legend else []),
-    ]  # fmt: skip
-
-
-def _scenery(panel: Axes) -> list[Any]:
-    """The settings that decide what the saved background looks like."""
-    settings: list[Any] = [panel.get_title(), panel.axison, panel.get_aspect()]
-    settings += [panel.get_xlim(), panel.get_ylim(), panel.get_facecolor()]
-    for axis in (panel.xaxis, panel.yaxis):
-        ticks = list(axis.get_majorticklocs())
-        settings += [axis.get_scale(), axis.get_label_text(), ticks]
-        settings += axis.get_major_formatter().format_ticks(ticks)
-    return settings
-
-
-def _png(pixels: Any, level: int) -> bytes:
-    file = io.BytesIO()
-    Image.fromarray(pixels).convert("RGB").save(file, "png", compress_level=level)
-    return file.getvalue()
+def captioned(pixels: Pixels, look: Look, *captions: str) -> Pixels:
+    """The picture with lines of text below it, to stand in for the live explorer."""
+    lines = [line for text in captions for line in textwrap.wrap(text, int(look.width / 7.2))]
+    with style.in_force():
+        size = look.width / DPI, (10 + 20 * len(lines)) / DPI
+        strip = Figure(size, dpi=DPI * (pixels.shape[1] + 0.01) / look.width)
+        agg = FigureCanvasAgg(strip)
+        strip.text(0.015, 0.5, "\n".join(lines), va="center", linespacing=1.5, size=9.5,
+                   parse_math=False)  # fmt: skip
+        agg.draw()
+    return np.vstack([pixels, np.asarray(agg.buffer_rgba())])

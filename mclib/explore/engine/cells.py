@@ -13,15 +13,20 @@ class Closable(Protocol):
 _shown: dict[str, tuple[str, list[Closable]]] = {}
 
 
+def request() -> dict[str, Any]:
+    """The message that the kernel is answering, if there is a kernel."""
+    kernel = getattr(get_ipython(), "kernel", None)
+    return kernel.get_parent() if kernel else {}
+
+
 def claim(explorer: Closable) -> None:
     """Note that the running cell shows `explorer`, and close those that no cell shows any more."""
-    kernel = getattr(get_ipython(), "kernel", None)
-    request: dict[str, Any] = kernel.get_parent() if kernel else {}
-    if "code" not in request.get("content", {}):
+    message = request()
+    if "code" not in message.get("content", {}):
         return
-    metadata, run = request.get("metadata", {}), request["header"]["msg_id"]
+    metadata, run = message.get("metadata", {}), message["header"]["msg_id"]
     # JupyterLab names the cell. With other front ends, its code has to serve.
-    cell = metadata.get("cellId") or request["content"]["code"]
+    cell = metadata.get("cellId") or message["content"]["code"]
     stale = [name for name in metadata.get("deletedCells", []) if name in _shown]
     if cell in _shown and _shown[cell][0] != run:
         stale.append(cell)

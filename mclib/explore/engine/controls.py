@@ -1,18 +1,21 @@
 """What an explorer's controls are, and the widget that each becomes."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import ipywidgets as widgets
 
 from mclib.methods.arguments import positive
 
+LARGEST_SEED = 999_999
+
 
 class Control:
     """A labelled list of values, one of which is chosen at the start."""
 
     def __init__(self, label: str, values: Iterable[Any], start: Any = None) -> None:
-        self.label, self.values = label, list(values)
+        self.label = label
+        self.values: Sequence[Any] = list(values)
         if len(self.values) < 2:
             raise ValueError(f"the control {label!r} needs at least two values to choose from")
         self.start = self.values[0] if start is None else self._find(start)
@@ -26,6 +29,17 @@ class Control:
             f"the control {self.label!r} has no value {wanted!r}; "
             f"it goes from {self.values[0]!r} to {self.values[-1]!r}"
         )
+
+    def _position(self, value: Any) -> int:
+        return self.values.index(value)
+
+    def _synced(self) -> tuple[str, int]:
+        """The widget's trait that the page sees, and its value at the first position."""
+        return "index", 0
+
+    def _plan(self) -> dict[str, Any]:
+        trait, low = self._synced()
+        return {"trait": trait, "low": low, "size": len(self.values)}
 
     def _options(self) -> list[tuple[str, Any]]:
         return [(as_text(value), value) for value in self.values]
@@ -61,6 +75,9 @@ class Slider(Control):
         self.play, self.fps = play, positive("fps", fps)
         self._typable = isinstance(values, range) and values.step == 1
 
+    def _synced(self) -> tuple[str, int]:
+        return ("value", self.values[0]) if self._typable else super()._synced()
+
     def _widget(self) -> Any:
         if self._typable:
             low, high = self.values[0], self.values[-1]
@@ -68,6 +85,27 @@ class Slider(Control):
         return widgets.SelectionSlider(
             description=self.label, options=self._options(), value=self.start
         )
+
+
+class Seed(Control):
+    """The box in which a seed is typed."""
+
+    def __init__(self, start: int) -> None:
+        self.label, self.values = "seed", range(1, LARGEST_SEED + 1)
+        self.start = self._find(start)
+
+    def _find(self, wanted: Any) -> int:
+        if not isinstance(wanted, int) or wanted not in self.values:
+            raise ValueError(
+                f"seed must be a whole number from 1 to {LARGEST_SEED}, not {wanted!r}"
+            )
+        return wanted
+
+    def _synced(self) -> tuple[str, int]:
+        return "value", 1
+
+    def _widget(self) -> Any:
+        return widgets.BoundedIntText(self.start, min=1, max=LARGEST_SEED, description=self.label)
 
 
 def round_counts(low: float, high: float, digits: Iterable[float] = (1, 2, 5)) -> list[int]:

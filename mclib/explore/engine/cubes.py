@@ -1,123 +1,94 @@
-"""The turning cube of lesson 01. The browser draws it, so that it can follow the mouse."""
+"""Cubes of points that the browser turns, so that they can follow the mouse."""
 
 import itertools
 from collections.abc import Callable, Mapping
-from functools import partial
-from typing import Any
+from functools import lru_cache, partial
+from typing import NamedTuple
 
 import numpy as np
-import traitlets
-from anywidget import AnyWidget
 from matplotlib.axes import Axes
 
 from mclib.explore.engine import plots
-from mclib.explore.engine.canvas import Canvas
-from mclib.explore.engine.controls import Slider, round_counts
-from mclib.explore.engine.explorer import FAILURE, Explorer
-from mclib.explore.engine.style import SAMPLED
-from mclib.explore.engine.view import WEB, View
-from mclib.methods.arguments import Array, Uniforms
-from mclib.methods.lcg import minstd, randu
+from mclib.explore.engine.canvas import Sketch, captioned
+from mclib.explore.engine.packing import png
+from mclib.explore.engine.picture import FAILURE, Frame, Picture, Screen, Settings, failure
+from mclib.explore.engine.style import DESK, SAMPLED
+from mclib.methods.arguments import Array
 
-EDGE_ON = {"turn": 58, "tilt": 18}  # the line of sight is then at right angles to (9, -6, 1)
-GENERATORS: Mapping[str, Callable[[int], Uniforms]] = {
-    "RANDU": lambda seed: randu(2 * seed - 1),  # it needs an odd seed
-    "MINSTD": minstd,
-    "NumPy's default": np.random.default_rng,
-}
-RANDU_NORMAL = np.array([9, -6, 1])
-CUBE_EDGES = np.array(
+EDGES = np.array(
     [
         pair
         for pair in itertools.combinations(itertools.product((0, 1), repeat=3), 2)
         if np.abs(np.subtract(*pair)).sum() == 1
     ]
 )
+SQUARE_ON = 0.046  # a line of sight within this angle of the planes, in radians, shows them
 
 
-def cube(generators: Mapping[str, Callable[[int], Uniforms]] = GENERATORS) -> Explorer:
-    """Triples of consecutive draws in a cube that turns.
+class Clouds(NamedTuple):
+    """Points shaped (cube, point, 3); their readout; and another for when they are seen edge-on."""
 
-    `generators` maps up to four names to functions that make a generator from a seed.
+    points: Array
+    usual: str
+    edge_on: str
+
+
+class Cubes(Picture):
+    """A named cube for each cloud from ``sample(n, seed)``, seen from ``turn`` and ``tilt``.
+
+    Edge-on means along the planes with this `normal`. The still is drawn from `still_from`.
     """
-    return _Cubes(generators)
 
+    script, chained, in_page = "cubes.js", False, ("turn", "tilt")
 
-class _Turntable(AnyWidget):
-    _esm = (WEB / "cube.js").read_text("utf-8")
-    names = traitlets.List(traitlets.Unicode()).tag(sync=True)
-    points = traitlets.Bytes().tag(sync=True)  # float32, shaped (generator, point, 3)
-    colour = traitlets.List(list(bytes.fromhex(SAMPLED[1:]))).tag(sync=True)
-    turn = traitlets.Int().tag(sync=True)
-    tilt = traitlets.Int().tag(sync=True)
+    def __init__(
+        self,
+        sample: Callable[[int, int], Clouds],
+        names: list[str],
+        normal: Array,
+        still_from: Mapping[str, int],
+        *,
+        repeatable: bool,
+    ) -> None:
+        if not 1 <= len(names) <= 4:
+            raise ValueError(f"there is room for 1 to 4 cubes, not {len(names)}")
+        self._sample, self._names, self._still_from = lru_cache(1)(sample), names, still_from
+        self._normal, self.ahead = normal / np.linalg.norm(normal) / SQUARE_ON, repeatable
 
+    def frame(self, settings: Settings, screen: Screen, before: Frame | None) -> Frame:
+        try:
+            clouds = self._sample(settings["n"], settings["seed"])
+        except Exception as error:
+            clouds = Clouds(np.empty((len(self._names), 0, 3)), failure(error), failure(error))
+        sight = np.cross(*_projection(settings["turn"], settings["tilt"]).T)
+        readout = clouds.edge_on if abs(sight @ self._normal) < 1 else clouds.usual
+        notes = {
+            "names": self._names, "colour": list(bytes.fromhex(SAMPLED[1:])),
+            "normal": self._normal.tolist(), "usual": clouds.usual, "edgeOn": clouds.edge_on,
+        }  # fmt: skip
+        return Frame(settings, screen, readout, clouds.points.astype("<f4").tobytes(), notes)
 
-class _Cubes(Explorer):
-    """The kernel supplies the points, and draws only the still."""
+    def still(self, frame: Frame, caption: str) -> bytes:
+        captions = [frame.notes["edgeOn"], "A still picture, with the cubes turned edge-on."]
+        failed = frame.readout.startswith(FAILURE)
+        points = np.frombuffer(frame.data, "<f4").reshape(len(self._names), -1, 3)
+        sketch = Sketch(partial(self._draw, points=points), (1.0,) * len(self._names), DESK)
+        return png(captioned(sketch.pixels(1), DESK, *captions[: 1 if failed else 2]))
 
-    def __init__(self, generators: Mapping[str, Callable[[int], Uniforms]]) -> None:
-        self._generators = dict(generators)
-        self._drawn: tuple[tuple[int, int], bytes, str] | None = None
-        super().__init__(
-            partial(_draw, generators=self._generators),
-            {
-                "turn": Slider("turn (degrees)", range(360), 30),
-                "tilt": Slider("tilt (degrees)", range(-90, 91), 18),
-                "n": Slider("points", round_counts(100, 20_000), 2000),
-            },
-            panels=len(generators),
-            presets={"Edge-on": EDGE_ON, "From above": {"turn": 0, "tilt": 90}},
-            description="Random points in cubes that turn. Edge-on, RANDU's lie in 15 planes.",
-        )
+    def close(self) -> None:
+        self._sample.cache_clear()
 
-    def _new_view(self, picture: Any = None) -> View:
-        view = super()._new_view(_Turntable(names=[str(name) for name in self._generators]))
-        view.box.add_class("mclib-cubes")
-        for angle in ("turn", "tilt"):
-            setattr(view.picture, angle, self._settings[angle])
-            view.link_in_browser((view.inputs[angle], "value"), (view.picture, angle))
-        return view
-
-    def _frame(self) -> str:
-        n, seed = sample = self._settings["n"], self._settings["seed"]
-        if self._drawn is None or self._drawn[0] != sample:
-            points = np.array([make(seed).random((n, 3)) for make in self._generators.values()])
-            values = [len(np.unique(np.round(each @ RANDU_NORMAL, 10))) for each in points]
-            counts = ", ".join(f"{k} {v:,}" for k, v in zip(self._generators, values, strict=True))
-            readout = f"Different values of 9x − 6y + z among {n:,} points: {counts}."
-            self._drawn = sample, points.astype("<f4").tobytes(), readout
-        self._open()[1].picture.points = self._drawn[1]
-        # From any other side, the count would give the secret away.
-        sight = np.cross(*_projection(self._settings["turn"], self._settings["tilt"]).T)
-        edge_on = abs(sight @ RANDU_NORMAL) < 0.5
-        return self._drawn[2] if edge_on else f"{n:,} points in each cube. Drag them to turn them."
-
-    def _still(self) -> bytes:
-        canvas = Canvas(self._widths)
-        if self.readout.startswith(FAILURE) or self._drawn is None:
-            canvas.paint(lambda *panels: None)
-            return canvas.still(self._readout)
-        canvas.paint(partial(self._draw, **self._settings | EDGE_ON))
-        return canvas.still(self._drawn[2], "A still picture, with the cubes turned edge-on.")
-
-
-def _draw(
-    *panels: Axes, generators: Mapping[str, Any], turn: int, tilt: int, n: int, seed: int
-) -> None:
-    to_screen = _projection(turn, tilt)
-    edges = (CUBE_EDGES - 0.5) @ to_screen
-    for k, (panel, (name, make)) in enumerate(zip(panels, generators.items(), strict=True)):
-        points = make(seed).random((n, 3))
-        plots.segments(panel, edges[..., 0], edges[..., 1], color="grey", linewidth=0.8)
-        plots.dots(panel, *((points - 0.5) @ to_screen).T, ms=2.2 if n <= 2000 else 1.4)
-        for axis, corner in zip("xyz", 1.08 * np.eye(3) - 0.54, strict=True):
-            across, up = corner @ to_screen
-            panel.text(across, up, axis, ha="center", va="center")
-        # With no ticks or labels, a cube can have the margins too.
-        panel.set_position((k / len(panels), 0, 1 / len(panels), 0.91))
-        plots.label(panel, "", "", (-0.96, 0.96), (-0.96, 0.96), title=name)
-        panel.set_aspect("equal")
-        panel.set_axis_off()
+    def _draw(self, *panels: Axes, points: Array) -> None:
+        to_screen = _projection(**self._still_from)
+        edges = (EDGES - 0.5) @ to_screen
+        for panel, name, cloud in zip(panels, self._names, points, strict=True):
+            plots.segments(panel, edges[..., 0], edges[..., 1], color="grey", linewidth=0.8)
+            plots.dots(panel, *((cloud - 0.5) @ to_screen).T, ms=2.2 if len(cloud) <= 2000 else 1.4)
+            for axis, corner in zip("xyz", 1.08 * np.eye(3) - 0.54, strict=True):
+                across, up = corner @ to_screen
+                panel.text(across, up, axis, ha="center", va="center")
+            plots.label(panel, "", "", (-0.96, 0.96), (-0.96, 0.96), title=name)
+        plots.tile(panels)
 
 
 def _projection(turn: float, tilt: float) -> Array:

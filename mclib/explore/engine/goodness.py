@@ -9,21 +9,15 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from mclib.explore.engine import plots, style
-from mclib.explore.engine.canvas import Canvas
-from mclib.explore.engine.controls import Slider, round_counts
+from mclib.explore.engine.canvas import Sketch, captioned
 from mclib.explore.engine.exact.fit import Law
-from mclib.explore.engine.explorer import Explorer
-from mclib.explore.engine.readouts import remark
+from mclib.explore.engine.packing import png
 from mclib.explore.engine.style import EXACT, REJECTED
-from mclib.methods.arguments import Array, count, sample
-from mclib.methods.chunks import chunks
+from mclib.methods.arguments import Array, sample
 from mclib.methods.functions import Function
-from mclib.methods.sources import Sampler, UserSampler
-from mclib.methods.transformation import exponential
 
 DESCRIPTION = "A histogram against the exact density, and the residual of each bin."
 OFF_SCALE = 6
-DRAWS_AT_A_TIME = 50_000
 
 
 def compare(samples: ArrayLike, density: Function, low: float, high: float) -> None:
@@ -35,64 +29,18 @@ def compare(samples: ArrayLike, density: Function, low: float, high: float) -> N
     plots.require_range(low, high)
     law = Law(density, low, high, values)
     counts = np.histogram(values, law.edges)[0]
-    canvas = Canvas([1, 1], style.current, 1 if style.current is style.DESK else 1.4)
-    line = canvas.paint(partial(_draw, law=law, counts=counts, n=len(values)))
+    look = style.current
+    sketch = Sketch(partial(draw_fit, law=law, counts=counts, n=len(values)), (1, 1), look)
+    line = sketch.result
     if _is_a_chain(values):
         line += " But χ² needs independent draws, and these follow one another: thin a chain first."
     text = f"{DESCRIPTION} {line}"
-    display({"image/png": canvas.still(line), "text/plain": text}, raw=True)
+    picture = captioned(sketch.pixels(1 if look is style.DESK else 1.4), look, line)
+    display({"image/png": png(picture), "text/plain": text}, raw=True)
 
 
-def sampler_check(
-    sampler: Sampler = lambda n, rng: exponential(1, n, rng=rng),
-    density: Function = lambda x: np.exp(-x),
-    low: float = 0,
-    high: float = 6,
-    *,
-    most: float = 1e7,
-) -> Explorer:
-    """Check ``sampler(n, rng)`` against a normalised `density`, with a planted error to find.
-
-    `most` is the largest number of draws on the slider. Lower it for a slow sampler.
-    """
-    plots.require_range(low, high)
-    sizes = round_counts(100, count("most", most, least=20_000))
-    many = "10⁷" if sizes[-1] == 10**7 else f"{sizes[-1]:,}"
-
-    laws: list[Law] = []  # made from the first draws, which show whether it is discrete
-
-    def show(fit: Axes, residuals: Axes, n: int, stretch: float, seed: int) -> str:
-        rng, draws, counts = np.random.default_rng(seed), UserSampler(sampler), 0
-        for part in chunks(n, DRAWS_AT_A_TIME):
-            x = draws(len(part), rng).ravel()
-            if len(x) != len(part):
-                raise ValueError("sampler must give one number for each draw; take one coordinate")
-            if not laws:
-                laws.append(Law(density, low, high, x))
-            if laws[0].discrete:  # whole numbers cannot be stretched, so a share of them is raised
-                x = x + (np.arange(len(x)) < len(x) * stretch / 100)
-            else:
-                x = x * (1 + stretch / 100)
-            counts += laws[0].count(x)
-        return _draw(fit, residuals, laws[0], counts, n) + remark(draws.doubt)
-
-    return Explorer(
-        show,
-        {
-            "n": Slider("draws N", sizes, 10_000),
-            "stretch": Slider("planted error (%)", [0, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20]),
-        },
-        panels=2,
-        presets={
-            "1% wrong": {"stretch": 1},
-            f"1% wrong, {many} draws": {"stretch": 1, "n": sizes[-1]},
-            f"Right, {many} draws": {"n": sizes[-1]},
-        },
-        description=DESCRIPTION,
-    )
-
-
-def _draw(fit: Axes, residuals: Axes, law: Law, counts: Any, n: int) -> str:
+def draw_fit(fit: Axes, residuals: Axes, law: Law, counts: Any, n: int) -> str:
+    """Plot the `counts` of `n` draws against the law, and return the verdict."""
     edges, heights = law.edges, counts / (n * np.diff(law.edges))
     span, centres = (edges[0], edges[-1]), (edges[:-1] + edges[1:]) / 2
     z, verdict, density_is_sound = law.judge(counts, n)

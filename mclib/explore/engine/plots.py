@@ -1,6 +1,7 @@
 """Pieces of pictures that several explorers share."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -15,17 +16,31 @@ def label(
     panel: Axes, x: str, y: str, xlim: Any, ylim: Any, *, title: str = "", log: str = ""
 ) -> None:
     """Name and limit both axes. `log` is "x", "y" or "xy" for logarithmic scales."""
-    for name, axis in (("x", panel.xaxis), ("y", panel.yaxis)):
-        scale = "log" if name in log else "linear"
-        if axis.get_scale() != scale:  # setting a scale is slow, even to the same one
-            panel.set(**{f"{name}scale": scale})
+    for name in log:
+        panel.set(**{f"{name}scale": "log"})
     panel.set_autoscale_on(False)  # or the limits are first worked out from the data
     panel.set_xlim(xlim)
     panel.set_ylim(ylim)
     panel.set_xlabel(x)
     panel.set_ylabel(y)
-    if panel.get_title() != title:
+    if title:
         panel.set_title(title)
+
+
+def tile(panels: Sequence[Axes]) -> None:
+    """Make square panels with titles alone, which can have the margins too. Narrow, two abreast."""
+    figure: Any = panels[0].figure
+    stacked = len(panels) > 1 and panels[0].get_position().y0 > panels[1].get_position().y0
+    columns = 2 if stacked else len(panels)
+    rows = math.ceil(len(panels) / columns)
+    if stacked:
+        figure.set_figheight(1.15 * rows * figure.get_figwidth() / columns)
+    for k, panel in enumerate(panels):
+        row, column = divmod(k, columns)
+        corner = (column + 0.04) / columns, (rows - row - 0.98) / rows
+        panel.set_position((*corner, 0.92 / columns, 0.86 / rows))
+        panel.set_aspect("equal")
+        panel.set_axis_off()
 
 
 def room_for(value: float, usual: float) -> float:

@@ -1,8 +1,13 @@
 """One look for every figure in the course: a colour for each meaning."""
 
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
 from typing import Any, NamedTuple
 
 import matplotlib as mpl
+import matplotlib.style
 from cycler import cycler
 
 # From Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
@@ -22,6 +27,9 @@ STYLE: dict[Any, Any] = {
     # Opaque, so that a dark theme does not put black text on black.
     "figure.facecolor": "white",
     "axes.facecolor": "white",
+    **dict.fromkeys(
+        ["text.color", "axes.edgecolor", "axes.labelcolor", "xtick.color", "ytick.color"], "black"
+    ),
     "axes.prop_cycle": cycler(color=[SAMPLED, REJECTED, ACCEPTED, PROPOSED]),
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -32,19 +40,22 @@ STYLE: dict[Any, Any] = {
     "legend.frameon": False,
     "lines.linewidth": 1.6,
 }
+# Matplotlib's settings are global, and some front ends run callbacks on a second thread.
+_ONE_AT_A_TIME = threading.RLock()
 
 
 class Look(NamedTuple):
-    """The size for which a picture is laid out, and the widest that the page may show it."""
+    """The size in pixels for which a picture is laid out. If `stacked`, `height` is one panel's."""
 
     width: int
     height: int
-    widest: str
+    stacked: bool = False
 
 
-DESK = Look(900, 340, "900px")
+DESK = Look(900, 340)
 # Laid out small and shown large, so that type, lines and markers all grow together.
-HALL = Look(700, 320, "max(900px, (100vh - 360px) * 700 / 320)")
+HALL = Look(700, 320)
+NARROW = Look(450, 235, stacked=True)
 current = DESK
 
 
@@ -53,3 +64,17 @@ def use_style() -> None:
     own: dict[Any, Any] = {"figure.constrained_layout.use": True}
     own["figure.dpi"] = DPI if current is DESK else 1.4 * DPI
     mpl.rcParams.update(STYLE | own)
+
+
+@contextmanager
+def in_force() -> Iterator[None]:
+    """The course's style over matplotlib's defaults, whatever the notebook has chosen."""
+    with _ONE_AT_A_TIME, mpl.rc_context():
+        dict.update(mpl.rcParams, _every_setting())  # checking them again would take 2 ms
+        yield
+
+
+@cache
+def _every_setting() -> dict[Any, Any]:
+    with matplotlib.style.context(["default", STYLE]):
+        return {name: value for name, value in dict.items(mpl.rcParams) if name != "backend"}

@@ -1,8 +1,8 @@
-"""The widgets of one explorer: its controls, buttons, picture and readout."""
+"""The widgets of one explorer: its controls and buttons, and the stage that shows its frames."""
 
-import html
-from collections.abc import Callable, Iterator, Mapping
-from functools import partial
+import re
+from collections.abc import Iterator, Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -10,135 +10,144 @@ import ipywidgets as widgets
 import traitlets
 from anywidget import AnyWidget
 
-from mclib.explore.engine.controls import Control, Slider
-from mclib.explore.engine.style import DESK, Look
+from mclib.explore.engine import style
+from mclib.explore.engine.controls import Control, Seed, Slider
+from mclib.explore.engine.link import Link
+from mclib.explore.engine.picture import Picture, Settings
 
-LARGEST_SEED = 999_999
-TWO_LINES = 160  # characters of readout
 WEB = Path(__file__).with_name("web")
 
-Settings = dict[str, Any]
 
+class Stage(AnyWidget):
+    """Runs the page code, which `plan` tells about the controls and buttons."""
 
-class PageHelper(AnyWidget):
-    """Unseen. It labels the controls for screen readers, and reports the screen's sharpness."""
-
-    _esm = (WEB / "helper.js").read_text("utf-8")
+    _esm = traitlets.Unicode().tag(sync=True)
     _css = (WEB / "explorer.css").read_text("utf-8")
-    description = traitlets.Unicode().tag(sync=True)
-    laid_out_for = traitlets.Int(DESK.width).tag(sync=True)
-    scale = traitlets.Float(1).tag(sync=True)
+    plan = traitlets.Dict().tag(sync=True, **widgets.widget_serialization)
 
 
 class View:
-    """Widgets that call `changed` with all the settings whenever the user alters any."""
+    """An open explorer. The page works its buttons and asks for frames; Python can do both too."""
 
     def __init__(
         self,
+        picture: Picture,
         controls: Mapping[str, Control],
         defaults: Settings,
         presets: Mapping[str, Settings],
         description: str,
-        changed: Callable[[Settings], None],
-        picture: Any,
     ) -> None:
-        self._changed, self._moving = changed, False
-        self._links: list[Any] = []
+        self._controls, self._moving = controls, False
         self.inputs = {name: control._widget() for name, control in controls.items()}
+        self._actions: list[dict[str, Any]] = []
         players, plain = [], []
-        for name, widget in self.inputs.items():
-            widget.style.description_width, widget.layout.width = "9.5em", "auto"
-            control = controls[name]
-            if isinstance(control, Slider) and control.play:
-                players.append(self._player(widget, control))
+        buttons = [self._jump(name, settings, "primary") for name, settings in presets.items()]
+        for k, (name, control) in enumerate(controls.items()):
+            widget = _classed(self.inputs[name], f"control-{k}")
+            widget.observe(self._moved, "value")
+            if isinstance(control, Seed):
+                buttons += [_classed(widget, "seed"), self._step("New sample", name)]
+            elif isinstance(control, Slider) and control.play:
+                play = self._button({"play": k, "fps": control.fps}, icon="play")
+                stop = self._button({"stop": k}, icon="stop")
+                row = widgets.HBox([widget, play, stop, self._step("Step", name)])
+                players.append(_classed(row, "player"))
             else:
                 plain.append(widget)
-        buttons = [_button(name, partial(self.move_to, presets[name])) for name in presets]
-        for button in buttons:
-            button.button_style = "primary"
-        if "seed" in defaults:
-            self.inputs["seed"] = widgets.BoundedIntText(
-                defaults["seed"], min=1, max=LARGEST_SEED, description="seed",
-                style={"description_width": "3em"}, layout={"width": "9em"},
-            )  # fmt: skip
-            buttons += [self.inputs["seed"], _button("New sample", self._next_seed)]
-        buttons.append(_button("Reset", partial(self.move_to, defaults)))
-        for widget in self.inputs.values():
-            widget.observe(self._report, "value")
-        self.picture, self.helper = picture, PageHelper(description=description)
-        self.readout = widgets.HTML()
-        self.readout.add_class("mclib-readout")
-        grid = {"grid_template_columns": "repeat(auto-fill, minmax(380px, 1fr))"}
-        self.box = widgets.VBox(
-            [
-                *players,
-                widgets.GridBox(plain, layout=grid),
-                widgets.HBox(buttons, layout={"flex_flow": "row wrap"}),
-                self.picture,
-                self.readout,
-                self.helper,
-            ]
-        )
-        self.box.add_class("mclib-explorer")
+        buttons.append(self._jump("Reset", defaults))
+        self.link = Link(picture, self)
+        plan = {
+            "description": description,
+            "controls": [
+                control._plan() | {"name": name, "widget": self.inputs[name]}
+                for name, control in controls.items()
+            ],
+            "actions": self._actions,
+            "link": self.link,
+            "ahead": picture.ahead,
+            "chained": picture.chained,
+            "inPage": list(picture.in_page),
+        }
+        rows = [
+            _classed(widgets.GridBox(plain), "controls"),
+            _classed(widgets.HBox(buttons), "buttons"),
+            _classed(Stage(_esm=_page_code(picture.script), plan=plan), "stage"),
+        ]
+        self.box = _classed(widgets.VBox([*players, *rows]), "explorer", Path(picture.script).stem)
 
-    def take_on(self, look: Look) -> None:
-        self.box.layout.max_width, self.helper.laid_out_for = look.widest, look.width
-        (self.box.remove_class if look is DESK else self.box.add_class)("mclib-hall")
+    @property
+    def settings(self) -> Settings:
+        return {name: widget.value for name, widget in self.inputs.items()}
 
-    def link_in_browser(self, first: tuple[Any, str], second: tuple[Any, str]) -> None:
-        """Keep two widgets' values equal, without waiting for the kernel."""
-        self._links.append(widgets.jslink(first, second))
-
-    def move_to(self, settings: Settings) -> None:
+    def move_to(self, settings: Settings, *, afresh: bool = False) -> None:
         """Move several controls, and draw once."""
+        settings = self.settings | settings
+        (self.box.remove_class if style.current is style.DESK else self.box.add_class)("mclib-hall")
+        self.link.push(settings, afresh=afresh)
         self._moving = True
         try:
             for name, value in settings.items():
                 self.inputs[name].value = value
         finally:
             self._moving = False
-        self._report()
 
-    def say(self, line: str, *, failed: bool) -> None:
-        style = ' class="mclib-failed"' if failed else ""
-        style += " data-long" if len(line) > TWO_LINES else ""
-        self.readout.value = f'<div role="status"{style}>{html.escape(line)}</div>'
+    def positions(self, settings: Settings) -> list[int]:
+        return [control._position(settings[name]) for name, control in self._controls.items()]
+
+    def settings_at(self, positions: list[int]) -> Settings:
+        places = zip(self._controls.items(), positions, strict=True)
+        return {name: control.values[k] for (name, control), k in places}
+
+    def follow_page(self, positions: list[int]) -> None:
+        """A widget that loses one message stops sending its value, so the page says it too."""
+        for (name, control), k in zip(self._controls.items(), positions, strict=True):
+            trait, low = control._synced()
+            with self.inputs[name]._lock_property(**{trait: low + k}):  # no need to tell the page
+                setattr(self.inputs[name], trait, low + k)
 
     def close(self) -> None:
         """ipywidgets keeps every widget, layout and style alive until it is closed."""
-        for widget in [*self._links, *_family(self.box)]:
+        for widget in [*_family(self.box), self.link]:
             widget.close()
 
-    def _report(self, _change: object = None) -> None:
-        if not self._moving:
-            self._changed({name: widget.value for name, widget in self.inputs.items()})
+    def _moved(self, change: Any) -> None:
+        by_the_page = bool(change.owner._property_lock)  # which will ask for what it lacks
+        if not self._moving and not by_the_page:
+            self.link.push(self.settings)
 
-    def _next_seed(self) -> None:
-        self.inputs["seed"].value = self.inputs["seed"].value % LARGEST_SEED + 1
+    def _jump(self, label: str, settings: Settings, look: str = "") -> Any:
+        controls = self._controls.items()
+        to = [each._position(settings[k]) if k in settings else None for k, each in controls]
+        button = self._button({"to": to}, description=label, button_style=look)
+        button.on_click(lambda _: self.move_to(settings, afresh=True))
+        return button
 
-    def _player(self, widget: Any, control: Slider) -> Any:
-        """The slider, with buttons to play, pause and step it."""
-        trait, low = ("index", 0) if widget.has_trait("index") else ("value", widget.min)
-        high = low + len(control.values) - 1
-        play = widgets.Play(
-            getattr(widget, trait), min=low, max=high, interval=round(1000 / control.fps),
-            show_repeat=False,
-        )  # fmt: skip
-        # Linked in the browser, which then skips frames that the kernel has no time for.
-        self.link_in_browser((play, "value"), (widget, trait))
+    def _step(self, label: str, name: str) -> Any:
+        def step(_: Any) -> None:
+            control = self._controls[name]
+            following = (control._position(self.inputs[name].value) + 1) % len(control.values)
+            self.move_to({name: control.values[following]})
 
-        def step() -> None:
-            position = getattr(widget, trait)
-            setattr(widget, trait, position + 1 if position < high else low)
+        button = self._button({"step": list(self._controls).index(name)}, description=label)
+        button.on_click(step)
+        return button
 
-        widget.layout.flex = "1"
-        return widgets.HBox([widget, play, _button("Step", step)])
+    def _button(self, action: dict[str, Any], **look: str) -> Any:
+        self._actions.append(action)
+        return _classed(widgets.Button(**look), f"action-{len(self._actions) - 1}")
 
 
-def _button(label: str, action: Callable[[], None]) -> Any:
-    button = widgets.Button(description=label, layout={"width": "auto", "flex": "none"})
-    button.on_click(lambda _: action())
-    return button
+def _classed(widget: Any, *names: str) -> Any:
+    widget._dom_classes = (*widget._dom_classes, *(f"mclib-{name}" for name in names))
+    return widget
+
+
+@cache
+def _page_code(painter: str) -> str:
+    """anywidget takes one module, so ours are joined, less their imports of one another."""
+    files = [painter, "frames.js", "stage.js", "kernel.js", "widget.js"]
+    code = "\n".join((WEB / name).read_text("utf-8") for name in files)
+    return re.sub(r"^import .*\n", "", code, flags=re.MULTILINE)
 
 
 def _family(widget: Any) -> Iterator[Any]:

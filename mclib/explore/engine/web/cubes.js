@@ -1,5 +1,5 @@
-// Cubes of points that turn under the mouse or the arrow keys. Nothing here waits for the kernel:
-// it is told the angles only when a drag has ended, so that the sliders can follow.
+// Paints frames that are cubes of points, which turn under the mouse or the arrow keys. Nothing
+// here waits for the kernel. The sliders follow when a drag has ended.
 
 const DEGREES_A_PIXEL = 0.3;
 const SWING_MILLISECONDS = 700;
@@ -22,25 +22,25 @@ function projection({ turn, tilt }, centreX, centreY, unit) {
   };
 }
 
-function draw(canvas, model, angles) {
+function draw(canvas, { picture: points, notes: { names, colour } }, angles) {
   const width = Math.round(canvas.clientWidth * devicePixelRatio);
   const height = Math.round(canvas.clientHeight * devicePixelRatio);
-  const [names, bytes] = [model.get("names"), model.get("points")];
-  if (!width || !bytes.byteLength) return;
+  if (!width || !height) return;
   if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
-  const { buffer, byteOffset, byteLength } = bytes;
-  const points = new Float32Array(buffer.slice(byteOffset, byteOffset + byteLength)); // aligned
-  const [each, room] = [points.length / names.length, width / names.length];
+  const columns = width > 1.5 * height ? names.length : Math.min(names.length, 2);
+  const [room, tall] = [width / columns, height / Math.ceil(names.length / columns)];
+  const corners = names.map((_, k) => [(k % columns) * room, Math.floor(k / columns) * tall]);
+  const each = points.length / names.length;
   const type = parseFloat(getComputedStyle(canvas).fontSize) * 1.15 * devicePixelRatio;
-  const unit = Math.min(room, height - 2 * type) / 1.9;
-  const places = names.map((_, k) => projection(angles, (k + 0.5) * room, height / 2 + type, unit));
+  const unit = Math.min(room, tall - 2 * type) / 1.9;
+  const places = corners.map(([x, y]) => projection(angles, x + room / 2, y + tall / 2 + type, unit));
   const pen = canvas.getContext("2d", { alpha: false });
 
   // Setting pixels is several times faster than asking the canvas for so many rectangles.
   const image = new ImageData(width, height);
   const pixels = new Uint32Array(image.data.buffer).fill(0xffffffff);
-  const [ink] = new Uint32Array(Uint8Array.from([...model.get("colour"), 255]).buffer);
-  const dot = Math.max(Math.round(type * (each > 15000 ? 0.08 : 0.15)), 1);
+  const [ink] = new Uint32Array(Uint8Array.from([...colour, 255]).buffer);
+  const dot = Math.max(Math.round(Math.min(type, unit / 10) * (each > 15000 ? 0.08 : 0.15)), 1);
   for (let i = 0; i < points.length; i += 3) {
     const [across, down] = places[Math.floor(i / each)](points[i], points[i + 1], points[i + 2]);
     const corner = Math.round(down - dot / 2) * width + Math.round(across - dot / 2);
@@ -61,7 +61,7 @@ function draw(canvas, model, angles) {
       pen.lineTo(...place(...to));
     }
     pen.stroke();
-    pen.fillText(name, (k + 0.5) * room, type);
+    pen.fillText(name, corners[k][0] + room / 2, corners[k][1] + type);
     [..."xyz"].forEach((axis, i) => {
       pen.fillText(axis, ...place(...[0, 1, 2].map((j) => (i === j ? 1.04 : -0.04))));
     });
@@ -69,16 +69,20 @@ function draw(canvas, model, angles) {
   canvas.dataset.drawn = `${angles.turn.toFixed(1)} ${angles.tilt.toFixed(1)} ${each / 3}`;
 }
 
-function render({ model, el }) {
-  const canvas = el.appendChild(document.createElement("canvas"));
+function surface(frames) {
+  const canvas = document.createElement("canvas");
   canvas.tabIndex = 0;
   canvas.dataset.lmSuppressShortcuts = "true"; // or JupyterLab takes the arrow keys for itself
-  let angles = { turn: model.get("turn"), tilt: model.get("tilt") };
-  let frame, pointer;
+  const { controls } = frames.plan;
+  const place = (name) => controls.findIndex((control) => control.name === name);
+  const slider = (name) => frames.controls.at()[place(name)] + controls[place(name)].low;
+  const sliders = () => ({ turn: slider("turn"), tilt: slider("tilt") });
+  let [angles, aim] = [sliders(), sliders()];
+  let shown, frame, pointer;
 
   function redraw() {
     cancelAnimationFrame(frame);
-    frame = requestAnimationFrame(() => draw(canvas, model, angles));
+    frame = requestAnimationFrame(() => draw(canvas, shown, angles));
   }
 
   function turnBy(turn, tilt) {
@@ -90,21 +94,22 @@ function render({ model, el }) {
   }
 
   function tellSliders() {
-    model.set("turn", Math.round(angles.turn) % 360);
-    model.set("tilt", Math.round(angles.tilt));
-    model.save_changes();
+    const to = { turn: Math.round(angles.turn) % 360, tilt: Math.round(angles.tilt) };
+    const at = frames.controls.at();
+    for (const name in to) at[place(name)] = to[name] - controls[place(name)].low;
+    frames.jump(at);
   }
 
   // A slider or a button has moved. A long way is swung through, so that the eye can follow.
   function swing() {
-    const [from, to] = [angles, { turn: model.get("turn"), tilt: model.get("tilt") }];
+    const [from, to] = [angles, (aim = sliders())];
     const [turn, tilt] = [((to.turn - from.turn + 540) % 360) - 180, to.tilt - from.tilt];
     const ends = performance.now() + (Math.hypot(turn, tilt) > 12 ? SWING_MILLISECONDS : 0);
     cancelAnimationFrame(frame);
     frame = requestAnimationFrame(function step() {
       const left = Math.max((ends - performance.now()) / SWING_MILLISECONDS, 0) ** 2;
       angles = { turn: (to.turn - left * turn + 360) % 360, tilt: to.tilt - left * tilt };
-      draw(canvas, model, angles);
+      draw(canvas, shown, angles);
       if (left) frame = requestAnimationFrame(step);
     });
   }
@@ -129,15 +134,31 @@ function render({ model, el }) {
     turnBy(...KEYS[event.key].map((degrees) => degrees * (event.shiftKey ? 10 : 1)));
     tellSliders();
   };
-  model.on("change:turn", swing);
-  model.on("change:tilt", swing);
-  model.on("change:points", swing);
-  const resized = new ResizeObserver(() => draw(canvas, model, angles));
+  const resized = new ResizeObserver(() => shown && draw(canvas, shown, angles));
   resized.observe(canvas);
-  return () => {
-    resized.disconnect();
-    cancelAnimationFrame(frame);
+  return {
+    element: canvas,
+    paint(next) {
+      const isNew = next !== shown || `${Object.values(aim)}` !== `${Object.values(sliders())}`;
+      shown = next;
+      if (isNew) swing();
+    },
+    readout({ notes }) {
+      const [phi, theta] = Object.values(sliders()).map((degrees) => (degrees * Math.PI) / 180);
+      const [x, y, z] = notes.normal;
+      const along = Math.cos(theta) * (x * Math.cos(phi) + y * Math.sin(phi)) + z * Math.sin(theta);
+      return Math.abs(along) < 1 ? notes.edgeOn : notes.usual;
+    },
+    close() {
+      resized.disconnect();
+      cancelAnimationFrame(frame);
+    },
   };
 }
 
-export default { render };
+export const painter = {
+  anySize: true,
+  load: ({ buffer, byteOffset, byteLength }) =>
+    new Float32Array(buffer.slice(byteOffset, byteOffset + byteLength)), // a copy is aligned
+  surface,
+};

@@ -1,0 +1,69 @@
+"""The usual picture: matplotlib draws each frame in the kernel."""
+
+import io
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from PIL import Image
+
+from mclib.explore.engine.canvas import Sketch, captioned
+from mclib.explore.engine.packing import png
+from mclib.explore.engine.picture import Frame, Picture, Screen, Settings, failure
+
+
+class Plotted(Picture):
+    """Frames from ``draw(*panels, **settings)``.
+
+    For a picture that lives on from frame to frame, ``evolve(state, **settings)`` gives its next
+    state, leaving the old one as it was, and `draw` takes ``state`` in place of the settings. The
+    state before the first is None.
+    """
+
+    script = "image.js"
+
+    def __init__(
+        self,
+        draw: Callable[..., str | None],
+        panels: int | Sequence[float],
+        *,
+        repeatable: bool,
+        evolve: Callable[..., Any] | None = None,
+    ) -> None:
+        self.widths = (1.0,) * panels if isinstance(panels, int) else tuple(panels)
+        if not 1 <= len(self.widths) <= 4 or min(self.widths) <= 0:
+            raise ValueError(f"panels must be 1 to 4, or that many positive widths, not {panels}")
+        self.draw, self._evolve = draw, evolve
+        self.ahead, self.chained = repeatable, evolve is not None or not repeatable
+        self._latest: tuple[Frame, Sketch] | None = None
+
+    def frame(self, settings: Settings, screen: Screen, before: Frame | None) -> Frame:
+        try:
+            return self._drawn(settings, screen, before)
+        except Exception as error:
+            empty = Sketch(lambda *panels: None, self.widths, screen.look)
+            return Frame(settings, screen, failure(error), png(empty.pixels(screen.scale)))
+
+    def still(self, frame: Frame, caption: str) -> bytes:
+        pixels = np.asarray(Image.open(io.BytesIO(frame.data)).convert("RGBA"))
+        return png(captioned(pixels, frame.screen.look, frame.readout, caption))
+
+    def close(self) -> None:
+        self._latest = None
+
+    def _drawn(self, settings: Settings, screen: Screen, before: Frame | None) -> Frame:
+        state = self._evolve(before and before.state, **settings) if self._evolve else None
+        draw = partial(self.draw, **({"state": state} if self._evolve else settings))
+        sketch = self._kept(settings, screen, before) or Sketch(draw, self.widths, screen.look)
+        data = png(sketch.pixels(screen.scale))
+        frame = Frame(settings, screen, str(sketch.result or ""), data, state=state)
+        self._latest = None if self.ahead else (frame, sketch)
+        return frame
+
+    def _kept(self, settings: Settings, screen: Screen, before: Frame | None) -> Sketch | None:
+        """Merely to sharpen its picture, a user's function is not called again."""
+        frame, sketch = self._latest or (None, None)
+        if frame is None or frame is not before or frame.settings != settings:
+            return None
+        return sketch if frame.screen.look == screen.look and frame.screen != screen else None

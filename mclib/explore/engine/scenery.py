@@ -1,0 +1,75 @@
+"""Telling a figure's data from its scenery, and whether two figures have the same scenery.
+
+The scenery is the axes, ticks, grids, titles and legend. No list of settings could cover all the
+ways to change those, so the fingerprint is of everything in the figure that is not known as data.
+"""
+
+import hashlib
+import io
+import pickle
+import sys
+from types import FunctionType
+from typing import Any
+
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.transforms import Transform, TransformNode
+
+# Attributes to leave out. A name missing from these lists costs only speed.
+_BOOKKEEPING = {
+    "_parents", "callbacks", "_callbacks", "_canvas_callbacks", "canvas", "stale_callback",
+    "_stale", "_remove_method",
+}  # fmt: skip
+_DATA_OF_A_PANEL = _BOOKKEEPING | {
+    "_children", "child_axes", "legend_", "containers", "dataLim", "ignore_existing_data_limits",
+    "_get_lines", "_get_patches_for_fill", "_current_image", "_mouseover_set",
+}  # fmt: skip
+_DATA_OF_A_SYMBOL = _BOOKKEEPING | {
+    "_path", "_x0", "_y0", "_width", "_height", "_x", "_y", "_xy", "_xorig", "_yorig", "_x_filled",
+    "_subslice", "_transformed_path", "_markevery", "_sticky_edges",
+    "_markersize", "_markeredgewidth",  # the legend sets these itself
+}  # fmt: skip
+_KNOWN = sys.stdlib_module_names | {"matplotlib", "numpy", "dateutil"}
+
+
+def data_of(panel: Axes) -> list[Artist]:
+    """All that has been plotted on the panel."""
+    legend = panel.get_legend()
+    return [
+        *panel.images, *panel.patches, *panel.collections, *panel.lines, *panel.texts,
+        *panel.tables, *panel.artists, *panel.child_axes, *([legend] if legend else []),
+    ]  # fmt: skip
+
+
+def fingerprint(figure: Figure, legend: dict[str, Any]) -> bytes | None:
+    """Equal for figures with equal scenery, or None if that cannot be known.
+
+    `legend` has the lines and patches, by label, of a legend that is yet to be made.
+    """
+    left_out = {id(panel): _DATA_OF_A_PANEL for panel in figure.axes}
+    left_out |= {id(handle): _DATA_OF_A_SYMBOL for handle in legend.values()}
+
+    class Describer(pickle.Pickler):
+        def reducer_override(self, thing: Any) -> Any:
+            if isinstance(thing, Transform) and thing.is_affine:
+                return bytes, (thing.get_matrix().tobytes(),)
+            if isinstance(thing, Artist | TransformNode):
+                state = vars(thing).copy()
+                for name in left_out.get(id(thing), _BOOKKEEPING):
+                    state.pop(name, None)
+                return str, (type(thing),), state
+            if isinstance(thing, FunctionType | type) and _package(thing) not in _KNOWN:
+                raise TypeError("a user's formatter may answer differently next time")
+            return NotImplemented
+
+    file = io.BytesIO()
+    try:
+        Describer(file).dump((figure, legend))
+    except (pickle.PicklingError, TypeError, AttributeError):
+        return None
+    return hashlib.sha256(file.getbuffer()).digest()
+
+
+def _package(thing: Any) -> str:
+    return str(thing.__module__).partition(".")[0]

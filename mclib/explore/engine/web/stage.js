@@ -1,0 +1,71 @@
+// One view of an explorer's frames: the picture, its readout, and a line when they are not true.
+
+const NARROW = 520; // CSS pixels, below which the panels are stacked
+const SHARPEST = 2700; // as in link.py
+const GRACE_MILLISECONDS = 400; // an ordinary wait is not worth a flicker
+
+export class Stage {
+  screen; // what this view needs of a frame, or undefined while it is out of sight
+  #frame;
+  #staleSince;
+  #timer;
+
+  // `surface` has an `element`, paint(frame) and readout(frame); why() gives {text, sure}.
+  constructor(host, frames, surface, why) {
+    Object.assign(this, { host, frames, surface, why });
+    const part = (parent, name) =>
+      parent.appendChild(Object.assign(document.createElement("div"), { className: name }));
+    const holder = part(host, "mclib-picture");
+    holder.append(surface.element);
+    surface.element.setAttribute("role", "img");
+    surface.element.setAttribute("aria-label", frames.plan.description);
+    this.notice = part(holder, "mclib-notice");
+    this.notice.setAttribute("role", "alert");
+    this.readout = part(host, "mclib-readout");
+    this.readout.setAttribute("role", "status");
+  }
+
+  measure(inSight) {
+    const width = this.host.clientWidth;
+    // In steps, so that dragging a window's edge does not redraw at every pixel.
+    const pixels = Math.min(100 * Math.ceil((width * devicePixelRatio) / 100 - 0.1), SHARPEST);
+    if (width !== this.width) this.readout.style.minHeight = "";
+    this.width = width;
+    this.screen = inSight && width ? { narrow: width < NARROW, pixels } : undefined;
+  }
+
+  refresh() {
+    const { frames, surface, readout } = this;
+    if (!frames.shown) return;
+    if (frames.shown !== this.#frame) [this.#frame, this.#staleSince] = [frames.shown, undefined];
+    surface.paint(frames.shown);
+    const line = surface.readout(frames.shown);
+    if (line !== readout.textContent) {
+      // It grows to show any line whole, but never shrinks: that would move the page again.
+      if (this.screen) readout.style.minHeight = `${readout.offsetHeight}px`;
+      readout.textContent = line;
+    }
+    readout.classList.toggle("mclib-failed", frames.shown.failed);
+    this.#explain();
+  }
+
+  close() {
+    clearTimeout(this.#timer);
+    this.surface.close?.();
+  }
+
+  #explain() {
+    clearTimeout(this.#timer);
+    let text = "";
+    if (this.frames.isTrue) this.#staleSince = undefined;
+    else {
+      const why = this.why();
+      this.#staleSince ??= performance.now();
+      if (why.sure || performance.now() - this.#staleSince >= GRACE_MILLISECONDS) text = why.text;
+      this.#timer = setTimeout(() => this.#explain(), GRACE_MILLISECONDS / 2);
+    }
+    this.host.setAttribute("aria-busy", !this.frames.isTrue);
+    this.host.classList.toggle("mclib-stale", Boolean(text));
+    if (text !== this.notice.textContent) this.notice.textContent = text;
+  }
+}

@@ -1,0 +1,88 @@
+"""Drawing ahead, in a real JupyterLab: it helps, it is polite, and it changes nothing."""
+
+from playwright.sync_api import expect
+
+import lab
+from mclib import explore
+
+COUNTED = """
+from mclib.explore import Explorer, Slider
+calls = []
+def draw(panel, a, b):
+    calls.append((a, b))
+    panel.plot([a, b])
+    return f'<b>{a}</b> and {b}'
+controls = {'a': Slider('a', range(200), 50), 'b': Slider('b', range(200), 50)}
+Explorer(draw, controls, description='Two.', seed=None, repeatable=%s)
+"""
+
+
+def settle(page):
+    """Long enough for a page that meant to ask for more, or to ask again, to do so."""
+    lab.count_messages(page)
+    page.wait_for_timeout(2500)
+    assert page.evaluate("sent") == 0
+
+
+def test_only_the_neighbours_of_the_control_in_hand_are_drawn_and_they_need_no_kernel(notebook):
+    page = notebook(COUNTED % True)
+    (explorer,) = lab.run_all(page)
+    settle(page)
+    assert lab.evaluate(page, "calls") == "[(50, 50)]"
+    slider = explorer.get_by_role("slider", name="b")
+    slider.focus()
+    lab.await_value(page, "len(calls)", "7")
+    settle(page)
+    assert lab.evaluate(page, "sorted(calls)") == str([(50, b) for b in range(47, 54)])
+    lab.start(page, "import time; time.sleep(999)")
+    for b in (51, 52, 53):
+        slider.press("ArrowRight")
+        expect(explorer.get_by_role("status")).to_have_text(f"<b>50</b> and {b}")
+    expect(explorer.locator(".mclib-stage")).to_have_attribute("aria-busy", "false")
+
+
+def test_an_instructors_draw_is_called_for_real_moves_alone(notebook):
+    page = notebook(COUNTED % False, device_scale_factor=2)
+    (explorer,) = lab.run_all(page)
+    for key, a in (("ArrowRight", 51), ("ArrowLeft", 50), ("ArrowRight", 51)):
+        explorer.get_by_role("slider", name="a").press(key)
+        expect(explorer.get_by_role("status")).to_contain_text(f"<b>{a}</b>")
+    assert lab.evaluate(page, "[a for a, b in calls]") == "[50, 51, 50, 51]"
+
+
+def test_the_page_keeps_recent_frames_but_not_all(notebook):
+    page = notebook(COUNTED % True)
+    (explorer,) = lab.run_all(page)
+    page.evaluate(lab.PRESS)
+    explorer.evaluate(
+        """async area => {
+            const slider = area.querySelector('[role=slider]');
+            for (const key of ['ArrowRight', 'ArrowLeft'])
+                for (let k = 0; k < 125; k++) await press(area, slider, key);
+        }"""
+    )
+    expect(explorer.get_by_role("status")).to_contain_text("<b>50</b>")
+    assert lab.evaluate(page, "calls.count((140, 50)), calls.count((51, 50))") == "(1, 2)"
+
+
+def test_the_lattice_shows_what_it_would_with_nothing_drawn_ahead(notebook):
+    page = notebook("from mclib import explore\nspins = explore.lattice()\nspins")
+    (explorer,) = lab.run_all(page)
+    plain = explore.lattice()
+    assert plain.readout
+    for name, key, move in [
+        ("temperature", "ArrowRight", {"temperature": 2.35}),
+        ("clock", "ArrowRight", {"clock": 204}),
+        ("temperature", "ArrowLeft", {"temperature": 2.27}),
+        ("temperature", "ArrowRight", {"temperature": 2.35}),
+        ("clock", "ArrowLeft", {"clock": 200}),
+        ("temperature", "ArrowLeft", {"temperature": 2.27}),
+    ]:
+        slider = explorer.get_by_role("slider", name=name)
+        slider.focus()
+        page.wait_for_timeout(400)
+        slider.press(key)
+        expect(explorer.get_by_role("status")).to_have_text(plain.set(**move).readout)
+    lab.await_value(page, "spins.readout", repr(plain.readout))
+    explorer.get_by_role("button", name="Reset").click()  # no control moves, but the lattice must
+    expect(explorer.get_by_role("status")).to_have_text(explore.lattice().readout)
