@@ -55,9 +55,8 @@ def test_the_cube_turns_without_the_kernel_and_shows_fifteen_planes(notebook):
 
 
 def test_from_above_the_dots_are_the_generators_own_points(notebook):
-    (explorer,) = lab.run_all(notebook(f"{CUBE}.set(n=100)"))
+    (explorer,) = lab.run_all(notebook(f"{CUBE}.set('From above', n=100)"))
     cubes = lab.picture(explorer)
-    explorer.get_by_role("button", name="From above").click()
     explorer.get_by_role("button", name="New sample").click()
     expect(explorer.locator(".mclib-stage")).to_have_attribute("aria-busy", "false")
     expect(cubes).to_have_attribute("data-drawn", "0.0 90.0 100")

@@ -33,7 +33,7 @@ def expect_dimmed(explorer, why):
 def expect_true(explorer, readout):
     expect(explorer.get_by_role("status")).to_have_text(readout)
     expect(lab.picture(explorer)).to_have_css("opacity", "1")
-    expect(explorer.get_by_role("alert")).to_have_count(0)
+    expect(explorer.get_by_role("alert")).to_be_empty()
 
 
 def darts_at(explorer):

@@ -178,7 +178,10 @@ def evaluate(page, expression):
 
 
 def close(page):
-    page.evaluate("() => jupyterapp.shell.currentWidget.sessionContext.shutdown()")
+    page.evaluate(
+        """() => Promise.all([...jupyterapp.shell.widgets('main')]
+            .map(tab => tab.sessionContext?.shutdown()))"""
+    )
     page.close()
 
 
