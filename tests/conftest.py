@@ -22,7 +22,7 @@ def browser():
 
 @pytest.fixture(scope="session")
 def server(browser, tmp_path_factory):
-    """``mclib lab`` in an empty folder, on default settings; its lessons are in ``server.folder``."""
+    """``mclib lab`` in an empty folder, on default settings. ``server.folder`` has its lessons."""
     from lab import running_lab
 
     with running_lab(tmp_path_factory.mktemp("lab")) as running:

@@ -1,6 +1,5 @@
 """From the hand to the changed picture in a real JupyterLab, timed inside the page."""
 
-import os
 from statistics import median
 
 import lab
@@ -41,7 +40,8 @@ KEYS = """async ([area, pause]) => {
     const [times, rest] = [[], ms => new Promise(done => setTimeout(done, ms))];
     for (const slider of area.querySelectorAll('[role=slider]')) {
         const [low, now, high] = [slider.ariaValueMin, slider.ariaValueNow, slider.ariaValueMax];
-        const [out, back] = ['ArrowRight', 'ArrowLeft'][high - now >= now - low ? 'slice' : 'reverse']();
+        const keys = ['ArrowRight', 'ArrowLeft'];
+        const [out, back] = high - now >= now - low ? keys : keys.reverse();
         const notches = Math.min(4, Math.max(high - now, now - low));
         slider.focus();
         for (let k = 0; k < notches; k++) {
@@ -98,7 +98,7 @@ def measure(open_with, setting, density, **route):
     for area in (baseline, empty):
         area.locator("img").wait_for()
     yardsticks.evaluate(lab.PRESS)
-    names = sweep.explorer_names()[:: int(os.environ.get("EVERY", 1))]
+    names = sweep.explorer_names()
     page = open_with(*(f"from mclib import explore\nexplore.{name}()" for name in names), **options)
     page.evaluate(lab.PRESS)
     keys, jumps, plays, slow, fast = {}, {}, {}, [], []
@@ -115,9 +115,8 @@ def measure(open_with, setting, density, **route):
     slow, fast = median(slow), median(fast)
     print(f"\n{setting}: interact {slow:.0f} ms; empty round trip {fast:.0f} ms")
     for name in names:
-        print(
-            f"  {name:18} key {keys[name]:4.0f}  jump {jumps.get(name, float('nan')):4.0f}  {plays.get(name, '')}"
-        )
+        jump = f"{jumps[name]:4.0f}" if name in jumps else "none"
+        print(f"  {name:18} key {keys[name]:4.0f}  jump {jump}  {plays.get(name, '')}")
     key, jump = median(keys.values()), median(jumps.values())
     print(f"  median key {key:.0f} ms, {key / fast:.2f} of the round trip")
     print(f"  median jump {jump:.0f} ms, {slow / jump:.1f} times faster than interact", flush=True)
@@ -126,11 +125,7 @@ def measure(open_with, setting, density, **route):
 
 
 with lab.scratch_lab() as open_with:
-    only = os.environ.get("ONLY", "pdr")
-    if "p" in only:
-        measure(open_with, "plain screen", 1)
-    if "d" in only:
-        measure(open_with, "dense screen", 2)
+    measure(open_with, "plain screen", 1)
+    measure(open_with, "dense screen", 2)
     with relay(open_with.args[1].info["port"], round_trip=0.08, bits_a_second=10e6) as far:
-        if "r" in only:
-            measure(open_with, "remote", 2, port=far.port)
+        measure(open_with, "remote", 2, port=far.port)

@@ -23,6 +23,7 @@ UNUSABLE = """explorer => {
 
 def swipe(page, handle):
     """Drag a slider's handle with a finger, to the far side of its track."""
+    handle.hover(trial=True)  # waits until the page has stopped moving
     box = handle.bounding_box()
     track = handle.locator("xpath=ancestor::*[contains(@class, 'slider-container')]").bounding_box()
     x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2 + 10  # a little off
@@ -48,12 +49,13 @@ def test_every_explorer_can_be_used_by_touch(notebook, width):
         )
         assert explorer.evaluate(UNUSABLE) == []
         mark = "src" if picture.get_attribute("src") else "data-drawn"
-        before = picture.get_attribute(mark)
+        before, notch = picture.get_attribute(mark), handle.get_attribute("aria-valuenow")
         swipe(page, handle)
+        expect(handle).not_to_have_attribute("aria-valuenow", notch)
         expect(picture).not_to_have_attribute(mark, before)
-    before = picture.get_attribute("src")
+    page.wait_for_timeout(1000)  # Chromium takes a tap straight after a swipe as "stop scrolling"
     explorer.get_by_role("button", name="Reset").tap()
-    expect(picture).not_to_have_attribute("src", before)
+    expect(handle).to_have_attribute("aria-valuenow", notch)
 
 
 def test_every_demonstration_fits_a_projector(browser, server):

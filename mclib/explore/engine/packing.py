@@ -10,14 +10,8 @@ Pixels = NDArray[np.uint8]  # shaped (height, width, RGBA)
 
 EXACT_COLOURS = 64  # the commonest
 AREA = 2000  # pixels. A colour that covers more is never moved, so there is no banding.
-GRIDS = (
-    1,
-    6,
-    9,
-    13,
-    18,
-    24,
-)  # the rest, which blend edges, are merged on the finest grid that fits
+# The rest, which blend edges, are merged on the finest of these grids that fits.
+GRIDS = (1, 6, 9, 13, 18, 24)
 MEAN_ERROR = 0.3  # of 255, over all pixels. More means a colour map, which no palette suits.
 
 

@@ -112,7 +112,9 @@ export class Frames extends EventTarget {
       this.#noteMove(at);
       let frame = this.isTrue && this.#suits(this.shown) ? this.shown : this.#find(at, this.#base);
       if (frame?.picture) this.#show(frame);
-      else if (!this.#needed && this.refused !== this.nameOf(at)) frame ??= this.#wish(at, this.#base);
+      else if (!this.#needed && this.refused !== this.nameOf(at)) {
+        frame ??= this.#wish(at, this.#base);
+      }
       if (frame && !this.#needed) this.#ask(at, frame);
       if (this.playing?.waiting && this.isTrue) this.playing.tick();
     }

@@ -59,7 +59,8 @@ export class Kernel {
   }
 
   ask({ at, shown, now, ahead }) {
-    const wish = ({ id, at, after, narrow, pixels }) => ({ id, at, after: after.id, narrow, pixels });
+    const wish = ({ id, at, after, narrow, pixels }) =>
+      ({ id, at, after: after.id, narrow, pixels });
     this.#expected = now ? [now, ...ahead] : ahead;
     this.#send({ at, shown: shown.id, now: now && wish(now), ahead: ahead.map(wish) });
     if (now) this.#needed = Object.assign(this.#latest, { frame: now });

@@ -104,7 +104,8 @@ function listen(explorer, frames, signal) {
     explorer.addEventListener(kind, hold, { capture: true, signal });
   }
   // A mouse rests on a button for long enough to draw its one frame.
-  explorer.addEventListener("pointermove", (event) => event.target.closest("button") && !event.buttons && hold(event), { signal });
+  const hover = (event) => event.target.closest("button") && !event.buttons && hold(event);
+  explorer.addEventListener("pointermove", hover, { signal });
   explorer.addEventListener("click", press, { capture: true, signal });
 }
 
