@@ -33,7 +33,9 @@ function draw(canvas, { picture: points, notes: { names, colour } }, angles) {
   const each = points.length / names.length;
   const type = parseFloat(getComputedStyle(canvas).fontSize) * 1.15 * devicePixelRatio;
   const unit = Math.min(room, tall - 2 * type) / 1.9;
-  const places = corners.map(([x, y]) => projection(angles, x + room / 2, y + tall / 2 + type, unit));
+  const places = corners.map(([x, y]) =>
+    projection(angles, x + room / 2, y + tall / 2 + type, unit),
+  );
   const pen = canvas.getContext("2d", { alpha: false });
 
   // Setting pixels is several times faster than asking the canvas for so many rectangles.
