@@ -15,11 +15,14 @@ GRIDS = (1, 6, 9, 13, 18, 24)
 MEAN_ERROR = 0.3  # of 255, over all pixels. More means a colour map, which no palette suits.
 
 
-def png(pixels: Pixels) -> bytes:
-    """With a palette if the eye could not tell, which takes under half the time and size."""
+def png(pixels: Pixels, *, to_keep: bool = False) -> bytes:
+    """With a palette if the eye could not tell, which takes under half the time and size.
+
+    One `to_keep` is a quarter smaller, and takes three times as long to compress.
+    """
     image = _with_palette(pixels) or Image.fromarray(pixels).convert("RGB")
     file = io.BytesIO()
-    image.save(file, "png", compress_level=6 if image.mode == "P" else 2)
+    image.save(file, "png", compress_level=6 if to_keep else 2)
     return file.getvalue()
 
 

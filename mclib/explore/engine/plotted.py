@@ -47,7 +47,7 @@ class Plotted(Picture):
 
     def still(self, frame: Frame, caption: str) -> bytes:
         pixels = np.asarray(Image.open(io.BytesIO(frame.data)).convert("RGBA"))
-        return png(captioned(pixels, frame.screen.look, frame.readout, caption))
+        return png(captioned(pixels, frame.screen.look, frame.readout, caption), to_keep=True)
 
     def close(self) -> None:
         self._latest = None
