@@ -2,9 +2,14 @@
 
 import lab
 
+# A new sample on each way out and back, or the page would have every frame already.
 MOVES = """async ([explorer, moves]) => {
     const slider = explorer.querySelector('[role=slider]');
+    const buttons = [...explorer.querySelectorAll('.mclib-buttons button')];
+    const resample = buttons.find(button => button.textContent.includes('New sample'));
+    slider.focus();
     for (let k = 0; k < moves; k++) {
+        if (k % 10 == 0) await timed(explorer, () => resample.click());
         await press(explorer, slider, k % 20 < 10 ? 'ArrowRight' : 'ArrowLeft');
     }
 }"""
@@ -23,7 +28,8 @@ SPIN = """async cubes => {
 def report(page, when):
     devtools = page.context.new_cdp_session(page)
     devtools.send("HeapProfiler.collectGarbage")
-    heap = devtools.send("Runtime.getHeapUsage")["usedSize"]
+    usage = devtools.send("Runtime.getHeapUsage")
+    heap = usage["usedSize"] + usage["backingStorageSize"]  # frames are in the second
     kernel = int(lab.evaluate(page, "gc.collect() * 0 + psutil.Process().memory_info().rss"))
     print(f"{when:18} kernel {kernel / 1e6:.0f} MB, page {heap / 1e6:.0f} MB")
 
