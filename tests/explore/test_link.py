@@ -12,6 +12,15 @@ from mclib.explore import Explorer, Slider
 from mclib.explore.engine import link
 
 
+@pytest.fixture(autouse=True)
+def no_event_loop():
+    """After a browser test, Playwright's idle loop counts as running, and would get the wishes."""
+    playwrights = asyncio._get_running_loop()
+    asyncio._set_running_loop(None)
+    yield
+    asyncio._set_running_loop(playwrights)
+
+
 class Page:
     def __init__(self, explorer):
         self.view, self.frames, self.answers = explorer._open(), {}, []
@@ -102,7 +111,7 @@ def test_a_frame_drawn_ahead_is_not_drawn_again_when_it_is_needed():
     page = Page(explorer)
     wish = page.wish(k=1)
     page.ask(ahead=[wish])
-    assert explorer.readout == "call 1 at 0"
+    assert (explorer.readout, calls) == ("call 1 at 0", [0, 1])
     page.ask(wish)
     assert (explorer.readout, calls) == ("call 2 at 1", [0, 1])
 
