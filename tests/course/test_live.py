@@ -4,11 +4,15 @@ import base64
 import io
 
 import numpy as np
+import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
 import lab
+import sweep
 from mclib import explore
+from mclib.explore.engine import style
+from mclib.explore.engine.picture import Screen
 
 IMPORT = "from mclib import explore\n"
 
@@ -26,6 +30,46 @@ def test_sliders_are_answered_on_the_kernels_main_thread(notebook):
     (explorer,) = lab.run_all(page)
     lab.nudge(explorer)
     expect(explorer.get_by_role("status")).to_have_text("1 on MainThread")
+
+
+SHADED = """
+import numpy as np
+from mclib.explore import Explorer, Slider
+def draw(panel, k):
+    if k == 2:  # too many colours for a palette
+        panel.imshow(np.random.default_rng(1).random((90, 90, 3)), extent=(0, 1, 0, 9))
+    panel.plot([0, k], "o-")
+    panel.set(xlim=(0, 1), ylim=(0, 9), aspect="auto", title="high" if k > 2 else "low")
+shaded = Explorer(draw, {"k": Slider("k", range(5))}, description="", seed=None, repeatable=%s)
+shaded
+"""
+
+
+@pytest.mark.parametrize("repeatable", [False, True])
+def test_the_page_paints_the_kernels_pixels_as_backdrops_come_and_go(notebook, repeatable):
+    page, twin = notebook(SHADED % repeatable, device_scale_factor=2), {}
+    exec(SHADED % repeatable, twin)
+    (explorer,) = lab.run_all(page)
+    picture = lab.picture(explorer)
+    page.wait_for_function("p => p.width > 900", arg=picture.element_handle())
+    screen, k = Screen(style.DESK, picture.evaluate("p => p.width")), 0
+    for by in (1, 1, 1, 1, -1, -1, -1):
+        before, k = picture.get_attribute("data-drawn"), k + by
+        explorer.get_by_role("slider").press("ArrowRight" if by > 0 else "ArrowLeft")
+        expect(picture).not_to_have_attribute("data-drawn", before)
+        painted = base64.b64decode(picture.evaluate("p => p.toDataURL()").partition(",")[2])
+        drawn = twin["shaded"]._picture.frame({"k": k}, screen, None)
+        assert np.array_equal(sweep.pixels(painted), sweep.unpacked(drawn)), k
+
+
+def test_a_frame_is_drawn_again_for_a_window_under_half_its_width(notebook):
+    """A canvas that is shrunk so far loses thin lines."""
+    hall = f"{IMPORT}explore.projector()\nexplore.dice()"
+    page = notebook(hall, viewport={"width": 2560, "height": 1440})
+    picture = lab.picture(lab.run_all(page)[0]).element_handle()
+    page.wait_for_function("p => p.width > 2000", arg=picture)
+    page.set_viewport_size({"width": 1100, "height": 768})
+    page.wait_for_function("p => p.width <= 900", arg=picture)
 
 
 def test_a_long_warning_is_shown_whole(notebook):
@@ -125,7 +169,7 @@ def test_things_that_unfold_can_be_played_paused_and_stepped(notebook):
         play = explorer.get_by_role("button", name="Play or pause")
         play.press("Enter")  # even from the slider's far end, where some begin
         for _ in range(2):
-            expect(picture).not_to_have_attribute("src", picture.get_attribute("src"))
+            expect(picture).not_to_have_attribute("data-drawn", picture.get_attribute("data-drawn"))
         play.press("Enter")
         expect(play.locator(".fa-play")).to_be_attached()
         for _ in range(2):  # the last frame may still be waiting for the one before it
@@ -139,7 +183,7 @@ def test_sharp_on_a_dense_screen_large_on_a_projector_and_legible_in_the_dark(no
     page = notebook(f"{IMPORT}explore.dice()", device_scale_factor=2)
     (explorer,) = lab.run_all(page)
     picture, readout = lab.picture(explorer), explorer.get_by_role("status")
-    sharp = "p => p.naturalWidth >= 1.95 * p.clientWidth"
+    sharp = "p => p.width >= 1.95 * p.clientWidth"
     page.wait_for_function(sharp, arg=picture.element_handle())
     small = picture.bounding_box()["height"], readout.bounding_box()["height"]
     lab.evaluate(page, "explore.projector()")

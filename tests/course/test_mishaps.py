@@ -52,7 +52,7 @@ def test_a_reload_keeps_the_sliders_and_a_reopened_lesson_keeps_its_picture(note
     expect_true(explorer, explore.darts().set(n=600).readout)
     lab.nudge(explorer)
     expect_true(explorer, explore.darts().set(n=800).readout)
-    expect(outputs.first.locator("img:visible")).to_have_count(1)
+    expect(outputs.first.locator("img:visible, canvas:visible")).to_have_count(1)
     expect(page.get_by_text(ASLEEP).first).to_be_hidden()
 
     name = page.evaluate("jupyterapp.shell.currentWidget.context.path")
@@ -133,7 +133,7 @@ def test_play_goes_on_with_a_second_view_open(notebook):
     explorers.last.get_by_role("button", name="Play or pause").click()
     for view in (explorers.first, explorers.last):
         expect_true(view, explore.darts().set(n=100_000).readout)
-        expect(view.locator("img:visible")).to_have_count(1)
+        expect(view.locator("img:visible, canvas:visible")).to_have_count(1)
 
 
 def test_a_running_cell_can_move_the_controls(notebook, server):

@@ -44,15 +44,12 @@ def test_every_explorer_can_be_used_by_touch(notebook, width):
         handle, picture = explorer.get_by_role("slider").first, lab.picture(explorer)
         handle.evaluate("handle => handle.scrollIntoView({block: 'center'})")
         # The panels are stacked, so that the type is not shrunk past reading.
-        page.wait_for_function(
-            "p => (p.naturalWidth ?? p.width) < 600", arg=picture.element_handle()
-        )
+        page.wait_for_function("p => p.width < 600", arg=picture.element_handle())
         assert explorer.evaluate(UNUSABLE) == []
-        mark = "src" if picture.get_attribute("src") else "data-drawn"
-        before, notch = picture.get_attribute(mark), handle.get_attribute("aria-valuenow")
+        before, notch = picture.get_attribute("data-drawn"), handle.get_attribute("aria-valuenow")
         swipe(page, handle)
         expect(handle).not_to_have_attribute("aria-valuenow", notch)
-        expect(picture).not_to_have_attribute(mark, before)
+        expect(picture).not_to_have_attribute("data-drawn", before)
     page.wait_for_timeout(1000)  # Chromium takes a tap straight after a swipe as "stop scrolling"
     explorer.get_by_role("button", name="Reset").tap()
     expect(handle).to_have_attribute("aria-valuenow", notch)

@@ -8,7 +8,7 @@ from matplotlib.ticker import FuncFormatter
 import sweep
 from mclib import explore
 from mclib.explore import Explorer, Slider
-from mclib.explore.engine import canvas, layout, packing, plotted, style
+from mclib.explore.engine import canvas, layout, packing, style
 from mclib.explore.engine.picture import FAILURE, Screen
 
 each_explorer = pytest.mark.parametrize("name", sweep.explorer_names())
@@ -18,7 +18,7 @@ each_plotted = pytest.mark.parametrize("name", sorted({*sweep.explorer_names()} 
 def fresh(make, settings):
     canvas._sceneries.clear()
     frame = sweep.frame(make().set(**settings))
-    return frame.readout, frame.data
+    return frame.readout, frame.parts()
 
 
 @each_explorer
@@ -32,7 +32,7 @@ def test_a_frame_reached_by_moving_equals_a_fresh_one(name):
     for preset, settings in [*((None, m) for m in moves), *((p, {}) for p in moved._presets)]:
         reached.append(sweep.frame(moved.set(preset, **settings)))
     for frame in reached:
-        assert (frame.readout, frame.data) == fresh(make, frame.settings), frame.settings
+        assert (frame.readout, frame.parts()) == fresh(make, frame.settings), frame.settings
 
 
 WORDS, COLOURS = ["one", "two", "three"], ["red", "green", "blue"]
@@ -97,9 +97,9 @@ def test_whatever_an_instructors_draw_changes_is_shown(change, repeatable):
 
     moved = make()
     reached = [sweep.frame(moved.set(k=k)) for k in (0, 1, 2)]
-    assert reached[0].data != reached[1].data
+    assert reached[0].parts() != reached[1].parts()
     for frame in reached:
-        assert ("", frame.data) == fresh(make, frame.settings)
+        assert ("", frame.parts()) == fresh(make, frame.settings)
 
 
 @pytest.mark.parametrize("plot", ["plot", "bar", "scatter", "fill_between", "errorbar", "stem"])
@@ -114,7 +114,8 @@ def test_scenery_is_drawn_once_while_only_the_data_change(plot):
     assert len(canvas._sceneries) == 1
 
 
-def test_the_scenery_that_is_kept_is_bounded():
+def test_the_scenery_that_is_kept_is_bounded(monkeypatch):
+    monkeypatch.setattr(canvas, "KEPT_BYTES", 1e6)
     for k in range(14):
         canvas.Sketch(lambda panel, k=k: panel.set_title(k), (1,), style.DESK).pixels(2)
     assert 1 < len(canvas._sceneries) < 14
@@ -151,14 +152,6 @@ def test_use_style_after_a_dark_style_is_not_white_on_white():
         assert (plt.rcParams["text.color"], plt.rcParams["axes.facecolor"]) == ("black", "white")
 
 
-@pytest.fixture
-def rendered(monkeypatch):
-    """Collects the pixels of each frame before they are packed."""
-    seen = []
-    monkeypatch.setattr(plotted, "png", lambda pixels: seen.append(pixels) or packing.png(pixels))
-    return seen
-
-
 @each_plotted
 @pytest.mark.parametrize("look", [style.HALL, style.NARROW], ids=["hall", "narrow"])
 def test_nothing_is_clipped_or_covered_by_the_legend(name, look, monkeypatch):
@@ -175,19 +168,22 @@ def test_nothing_is_clipped_or_covered_by_the_legend(name, look, monkeypatch):
     explorer = getattr(explore, name)()
     frame = explorer._picture.frame(explorer._defaults, Screen(look, look.width), None)
     assert FAILURE not in frame.readout
-    assert not sweep.touches_edge(frame.data)
+    assert not sweep.touches_edge(frame)
     assert min(gaps, default=0) > -3  # the legend's own padding
 
 
 @each_plotted
-def test_packing_keeps_the_colours_and_thin_lines(name, rendered):
+def test_packing_keeps_the_colours_and_thin_lines(name, monkeypatch):
+    sketches, layers = [], canvas.Sketch.layers
+    monkeypatch.setattr(canvas.Sketch, "layers", lambda s, by: sketches.append(s) or layers(s, by))
     explorer = getattr(explore, name)()
     frame = explorer._picture.frame(explorer._defaults, Screen(style.DESK, 1800), None)
-    drawn = rendered[0][..., :3]
-    errors = np.abs(sweep.pixels(frame.data) - drawn).max(axis=2)
-    assert errors[(drawn == 255).all(axis=2)].max() == 0
-    assert errors.max() < max(packing.GRIDS)
-    assert errors.mean() <= packing.MEAN_ERROR
+    drawn = sketches[0].pixels(2)
+    for packed in (sweep.unpacked(frame), sweep.pixels(packing.png(drawn))):
+        errors = np.abs(packed - drawn[..., :3]).max(axis=2)
+        assert errors[(drawn == 255).all(axis=2)].max() == 0
+        assert errors.max() < max(packing.GRIDS)
+        assert errors.mean() <= packing.MEAN_ERROR
 
 
 def test_a_smooth_colour_map_is_packed_without_loss():
@@ -195,3 +191,14 @@ def test_a_smooth_colour_map_is_packed_without_loss():
     pixels = (255 * np.dstack([ramp, ramp[::-1], ramp[:, ::-1], 0 * ramp + 1])).astype(np.uint8)
     for picture in (pixels, plt.get_cmap("viridis")(ramp, bytes=True)):
         assert np.array_equal(sweep.pixels(packing.png(picture)), picture[..., :3])
+        assert np.array_equal(packing.unpack(packing.pack(packing.Runs.of(picture))), picture)
+
+
+def test_data_may_cover_the_scenery_with_any_colour():
+    """White over black, as a marker's face is over an axis, must not be taken for "no change"."""
+    colours = np.array([[255, 255, 255, 255], [0, 0, 0, 255], [0, 114, 178, 255]], np.uint8)
+    rng = np.random.default_rng(1)
+    behind, whole = (colours[rng.integers(3, size=(40, 60 // n))].repeat(n, axis=1) for n in (5, 3))
+    backdrop = packing.Runs.of(behind)
+    layers = packing.pack(backdrop), packing.pack(packing.Runs.of(whole).less(backdrop))
+    assert np.array_equal(packing.unpack(*layers), whole)

@@ -30,14 +30,15 @@ class Page:
 
     def hear(self, message, buffers=None):
         if frame := message.get("frame"):
-            self.frames[frame["id"]] = frame["readout"], buffers[0]
+            self.frames[frame["id"]] = frame["readout"], buffers
         else:
             self.answers.append(message)
 
-    def wish(self, after=None, pixels=900, **settings):
+    def wish(self, after=None, pixels=900, held=None, **settings):
         at = self.view.positions(self.view.settings | settings)
         after = after["id"] if after else self.shown
-        return {"id": next(self.ids), "at": at, "after": after, "narrow": False, "pixels": pixels}
+        wish = {"id": next(self.ids), "at": at, "after": after, "held": held}
+        return wish | {"narrow": False, "pixels": pixels}
 
     def ask(self, now=None, ahead=(), at=None, serial=None):
         at = at or (now["at"] if now else self.view.positions(self.view.settings))
@@ -127,7 +128,7 @@ def test_drawing_ahead_does_not_disturb_the_lattice():
         page.shown = taken["id"]
         page.ask(at=taken["at"])
         expected = sweep.frame(plain.set(**move))
-        assert page.frames[taken["id"]] == (expected.readout, expected.data)
+        assert page.frames[taken["id"]] == (expected.readout, expected.parts())
         assert explorer.readout == expected.readout
 
 
@@ -135,7 +136,19 @@ def test_the_kernel_keeps_no_pictures_and_a_bounded_number_of_states():
     page = Page(counted(repeatable=True)[0])
     page.ask(ahead=[page.wish(k=k) for k in range(link.REMEMBERED + 9)])
     assert len(page.frames) == link.REMEMBERED + 9
-    assert [frame.data for frame in page.link._sent.values()] == [b""] * link.REMEMBERED
+    kept = [frame.data + frame.backdrop for frame in page.link._sent.values()]
+    assert kept == [b""] * link.REMEMBERED
+
+
+def test_the_backdrop_is_sent_only_to_a_page_that_lacks_it():
+    def draw(panel, k):
+        panel.plot([0, k])
+        panel.set(ylim=(0, 9), title="high" if k > 4 else "low")
+
+    page = Page(Explorer(draw, {"k": Slider("k", range(9))}, description="", seed=None))
+    for k, parts in ((1, 1), (5, 2), (2, 1)):
+        page.ask(wish := page.wish(k=k, held=page.link.pushed["backdrop"]))
+        assert len(page.frames[wish["id"]][1]) == parts
 
 
 def test_a_page_that_has_not_heard_of_pythons_move_cannot_undo_it():

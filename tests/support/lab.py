@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -26,6 +27,8 @@ NO_NEWS = {"apputils-extension/notification": {"fetchNews": "false", "checkForUp
 WHOLE_PAGE = {"notebook-extension/tracker": {"windowingMode": "none"}}
 # Defines timed(), the milliseconds from an action to a new picture ready to be shown, and press().
 PRESS = """() => {
+    const nextPaint = () => new Promise(done => requestAnimationFrame(
+        () => scheduler.postTask(done, {priority: 'user-blocking'})));
     window.timed = (area, action) => new Promise(done => {
         const shown = () => area.querySelector('img, canvas');
         const mark = () => shown()?.src ?? shown()?.dataset.drawn;
@@ -34,7 +37,7 @@ PRESS = """() => {
         const unchanged = setTimeout(() => finish(null), 2000);
         const watcher = new MutationObserver(async () => {
             if (!mark() || mark() === before) return;
-            await shown().decode?.().catch(() => {});
+            await (shown().decode?.().catch(() => {}) ?? nextPaint());
             finish(performance.now() - began);
         });
         watcher.observe(
@@ -192,11 +195,11 @@ def picture(explorer):
 def nudge(explorer):
     """Move the explorer's first slider one notch, and wait for the picture to change."""
     slider, shown = explorer.get_by_role("slider").first, picture(explorer)
-    mark = "src" if shown.get_attribute("src") else "data-drawn"
-    before = shown.get_attribute(mark)
+    expect(shown).to_have_attribute("data-drawn", re.compile("."))
+    before = shown.get_attribute("data-drawn")
     at_end = slider.get_attribute("aria-valuenow") == slider.get_attribute("aria-valuemax")
     slider.press("ArrowLeft" if at_end else "ArrowRight")
-    expect(shown).not_to_have_attribute(mark, before)
+    expect(shown).not_to_have_attribute("data-drawn", before)
 
 
 def start(page, code):

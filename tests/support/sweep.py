@@ -9,7 +9,7 @@ import numpy as np
 from PIL import Image
 
 from mclib import explore
-from mclib.explore.engine import cells
+from mclib.explore.engine import cells, packing
 from mclib.explore.engine.picture import FAILURE
 from mclib.explore.engine.plotted import Plotted
 
@@ -41,16 +41,21 @@ def frame(explorer):
 
 
 def picture(explorer):
-    return frame(explorer).data
+    return tuple(frame(explorer).parts())
 
 
 def pixels(png):
     return np.asarray(Image.open(io.BytesIO(png)).convert("RGB")).astype(int)
 
 
-def touches_edge(png):
-    pixels = np.asarray(Image.open(io.BytesIO(png)).convert("L"))
-    return min(pixels[[0, -1]].min(), pixels[:, [0, -1]].min()) < 200
+def unpacked(frame):
+    return packing.unpack(frame.backdrop, frame.data)[..., :3].astype(int)
+
+
+def touches_edge(frame):
+    pixels = packing.unpack(frame.backdrop, frame.data)
+    edges = np.vstack([pixels[0], pixels[-1], pixels[:, 0], pixels[:, -1]])
+    return Image.fromarray(edges[np.newaxis]).convert("L").getextrema()[0] < 200
 
 
 def positions(control):
@@ -73,7 +78,7 @@ def faults(explorer):
     def look(action):
         if FAILURE in explorer.readout:
             found.append(f"{action}: {explorer.readout}")
-        elif isinstance(painted, Plotted) and touches_edge(picture(explorer)):
+        elif isinstance(painted, Plotted) and touches_edge(frame(explorer)):
             found.append(f"{action}: the picture is clipped")
         return picture(explorer)
 

@@ -8,7 +8,7 @@ import textwrap
 from collections import OrderedDict
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -18,11 +18,22 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from mclib.explore.engine import layout, scenery, style
-from mclib.explore.engine.packing import Pixels
+from mclib.explore.engine.packing import Pixels, Runs, pack
 from mclib.explore.engine.style import DPI, Look
 
-KEPT_BYTES = 50e6  # of scenery, for all explorers together
-_sceneries: OrderedDict[tuple[bytes, float], Pixels] = OrderedDict()
+KEPT_BYTES = 30e6  # of scenery, for all explorers together
+
+
+class _Scenery(NamedTuple):
+    runs: Runs
+    layer: bytes
+
+    @property
+    def nbytes(self) -> int:
+        return self.runs.colours.nbytes + self.runs.ends.nbytes + len(self.layer)
+
+
+_sceneries: OrderedDict[tuple[bytes, float], _Scenery] = OrderedDict()
 _renderer = lru_cache(maxsize=2)(RendererAgg)  # it remembers the text that it has laid out
 
 
@@ -49,24 +60,34 @@ class Sketch:
 
     def pixels(self, scale: float) -> Pixels:
         """The picture, with `scale` real pixels to each of the look's."""
+        return self._rendered(scale)[1].pixels()
+
+    def layers(self, scale: float) -> tuple[bytes, bytes]:
+        """The same, packed: the scenery, and the data to lay over it."""
+        behind, whole = self._rendered(scale)
+        return behind.layer, pack(whole.less(behind.runs))
+
+    def _rendered(self, scale: float) -> tuple[_Scenery, Runs]:
         with style.in_force():
             self.figure.set_dpi(DPI * scale)
             width, height = (round(side) for side in self.figure.bbox.size)
             renderer = _renderer(width, height, DPI * scale)
             surface = np.asarray(renderer.buffer_rgba())
             key = self._fingerprint or b"", scale
-            if key in _sceneries:
+            if behind := _sceneries.get(key):
                 _sceneries.move_to_end(key)
-                surface[:] = _sceneries[key]
+                surface[:] = behind.runs.pixels()
             else:
                 self._draw_scenery(renderer)
+                runs = Runs.of(surface)
+                behind = _Scenery(runs, pack(runs))
                 if self._fingerprint:
-                    _sceneries[key] = surface.copy()
+                    _sceneries[key] = behind
                 while sum(kept.nbytes for kept in _sceneries.values()) > KEPT_BYTES:
                     _sceneries.popitem(last=False)
             for artist in sorted(self._data, key=Artist.get_zorder):
                 artist.draw(renderer)
-            return surface.copy()
+            return behind, Runs.of(surface)
 
     def _draw_scenery(self, renderer: RendererAgg) -> None:
         legend = layout.add_legend(self.figure, self._entries) if self._entries else None

@@ -73,7 +73,7 @@ class Cubes(Picture):
         failed = frame.readout.startswith(FAILURE)
         points = np.frombuffer(frame.data, "<f4").reshape(len(self._names), -1, 3)
         sketch = Sketch(partial(self._draw, points=points), (1.0,) * len(self._names), DESK)
-        return png(captioned(sketch.pixels(1), DESK, *captions[: 1 if failed else 2]), to_keep=True)
+        return png(captioned(sketch.pixels(1), DESK, *captions[: 1 if failed else 2]))
 
     def close(self) -> None:
         self._sample.cache_clear()

@@ -36,7 +36,7 @@ def compare(samples: ArrayLike, density: Function, low: float, high: float) -> N
         line += " But χ² needs independent draws, and these follow one another: thin a chain first."
     text = f"{DESCRIPTION} {line}"
     picture = captioned(sketch.pixels(1 if look is style.DESK else 1.4), look, line)
-    display({"image/png": png(picture, to_keep=True), "text/plain": text}, raw=True)
+    display({"image/png": png(picture), "text/plain": text}, raw=True)
 
 
 def draw_fit(fit: Axes, residuals: Axes, law: Law, counts: Any, n: int) -> str:

@@ -56,7 +56,7 @@ class Link(widgets.Widget):  # type: ignore[misc]
         self._drop_wishes()
         serial = self.pushed.get("serial", 0) + 1
         described = self._describe(str(serial), self.current, began)
-        self.pushed = described | {"serial": serial, "data": self.current.data}
+        self.pushed = described | {"serial": serial, "parts": self.current.parts()}
 
     def frame_at(self, settings: Settings, screen: Screen | None = None) -> Frame:
         """The frame on show, drawn now if the page has moved on without needing the kernel."""
@@ -106,11 +106,12 @@ class Link(widgets.Widget):  # type: ignore[misc]
             # The same frame again is for a second page, or for one that has lost it.
             if frame is None or frame.settings != settings or not _fits(frame, screen):
                 frame = self._picture.frame(settings, screen, frame)
-            self.send({"frame": self._describe(wish["id"], frame, began)}, [frame.data])
+            described = self._describe(wish["id"], frame, began)
+            self.send({"frame": described}, frame.parts(wish["held"]))
         return frame
 
     def _describe(self, name: str, frame: Frame, began: float) -> dict[str, Any]:
-        self._sent[name] = replace(frame, data=b"")  # the page keeps the pictures
+        self._sent[name] = replace(frame, data=b"", backdrop=b"")  # the page keeps the pictures
         if len(self._sent) > REMEMBERED:
             self._sent.popitem(last=False)
         return {
@@ -120,6 +121,7 @@ class Link(widgets.Widget):  # type: ignore[misc]
             "pixels": frame.screen.pixels,
             "readout": frame.readout,
             "failed": frame.readout.startswith(FAILURE),
+            "backdrop": frame.backdrop_name,
             "notes": dict(frame.notes),
             "seconds": time.perf_counter() - began,
         }

@@ -1,6 +1,14 @@
-"""Pixels to a small PNG, quickly."""
+"""Pixels to few bytes, quickly: layers for the page, and PNG files for stills.
+
+A layer is four little-endian 32-bit numbers (width, height, runs, colours), then one zlib stream:
+the palette in RGBA; for each run, its place in the palette and the low byte of its length; and the
+lengths' three higher bytes, a plane of each. With no palette, a run has RGBA in place of a place.
+"""
 
 import io
+import struct
+import zlib
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,44 +21,101 @@ AREA = 2000  # pixels. A colour that covers more is never moved, so there is no 
 # The rest, which blend edges, are merged on the finest of these grids that fits.
 GRIDS = (1, 6, 9, 13, 18, 24)
 MEAN_ERROR = 0.3  # of 255, over all pixels. More means a colour map, which no palette suits.
+CLEAR = 0
+HEADER = struct.Struct("<4I")
 
 
-def png(pixels: Pixels, *, to_keep: bool = False) -> bytes:
-    """With a palette if the eye could not tell, which takes under half the time and size.
+class Runs(NamedTuple):
+    """A plot is long runs of a few colours. Working on runs, not pixels, is 30 times less work."""
 
-    One `to_keep` is a quarter smaller, and takes three times as long to compress.
-    """
-    image = _with_palette(pixels) or Image.fromarray(pixels).convert("RGB")
-    file = io.BytesIO()
-    image.save(file, "png", compress_level=6 if to_keep else 2)
+    colours: NDArray[np.uint32]
+    ends: NDArray[Any]
+    shape: tuple[int, ...]
+
+    @classmethod
+    def of(cls, pixels: Pixels) -> Self:
+        flat = pixels.view(np.uint32).ravel()
+        lasts = np.append(np.flatnonzero(flat[1:] != flat[:-1]), len(flat) - 1)
+        return cls(flat[lasts], lasts + 1, pixels.shape)
+
+    @property
+    def lengths(self) -> NDArray[Any]:
+        return np.diff(self.ends, prepend=0)
+
+    def pixels(self) -> Pixels:
+        return self.colours.repeat(self.lengths).view(np.uint8).reshape(self.shape)
+
+    def less(self, backdrop: "Runs") -> Self:
+        """What must be laid over `backdrop` to give this picture; clear where they agree."""
+        under = np.searchsorted(backdrop.ends, self.ends - self.lengths, side="right")
+        same = (backdrop.colours[under] == self.colours) & (backdrop.ends[under] >= self.ends)
+        colours = np.where(same, CLEAR, self.colours)
+        lasts = np.append(colours[1:] != colours[:-1], True)
+        return self._replace(colours=colours[lasts], ends=self.ends[lasts])
+
+
+def pack(runs: Runs) -> bytes:
+    """A layer. It has a palette if the eye could not tell, which about halves its size."""
+    palette, places = _palette(runs) or (np.empty((0, 4), np.uint8), _bytes_of(runs.colours))
+    lengths = _bytes_of(runs.lengths.astype("<u4"))
+    parts = palette, np.column_stack([places, lengths[:, 0]]), lengths[:, 1:].T
+    header = HEADER.pack(runs.shape[1], runs.shape[0], len(lengths), len(palette))
+    return header + zlib.compress(b"".join(part.tobytes() for part in parts), 4)
+
+
+def unpack(*layers: bytes) -> Pixels:
+    """These layers, each laid over the one before, as ``web/image.js`` does it."""
+    whole, *others = (_runs_of(layer).pixels() for layer in layers)
+    for other in others:
+        np.copyto(whole, other, where=other[..., 3:] != CLEAR)
+    return whole
+
+
+def png(pixels: Pixels) -> bytes:
+    """A file to keep in a notebook."""
+    runs, file = Runs.of(pixels), io.BytesIO()
+    if found := _palette(runs):
+        image = Image.fromarray(found[1].repeat(runs.lengths).reshape(pixels.shape[:2]))
+        image.putpalette(found[0][:, :3].tobytes())
+    else:
+        image = Image.fromarray(pixels).convert("RGB")
+    image.save(file, "png")
     return file.getvalue()
 
 
-def _with_palette(pixels: Pixels) -> Image.Image | None:
-    # A plot is long runs of a few colours. Working on runs, not pixels, is 30 times less work.
-    flat = pixels.view(np.uint32).ravel()
-    starts = np.append(0, np.flatnonzero(flat[1:] != flat[:-1]) + 1)
-    lengths = np.diff(starts, append=len(flat))
-    ordered = np.sort(flat[starts])
+def _runs_of(layer: bytes) -> Runs:
+    width, height, count, colours = HEADER.unpack_from(layer)
+    body = np.frombuffer(zlib.decompress(layer[HEADER.size :]), np.uint8)
+    palette, records, high = np.split(body, [4 * colours, len(body) - 3 * count])
+    records = records.reshape(count, -1)
+    rgba = palette.reshape(-1, 4)[records[:, 0]] if colours else records[:, :4].copy()
+    lengths = 256 ** np.arange(4) @ np.vstack([records[:, -1], high.reshape(3, -1)])
+    return Runs(rgba.view(np.uint32).ravel(), lengths.cumsum(), (height, width, 4))
+
+
+def _palette(runs: Runs) -> tuple[NDArray[np.uint8], NDArray[np.uint8]] | None:
+    """At most 256 colours, and each run's place among them; or None if that would show."""
+    ordered = np.sort(runs.colours)
     colours = ordered[np.append(True, ordered[1:] != ordered[:-1])]
     if len(colours) > 20_000:
         return None
-    colour_of_run = np.searchsorted(colours, flat[starts])
-    areas = np.bincount(colour_of_run, lengths)
-    rgb = colours.view(np.uint8).reshape(-1, 4)[:, :3].astype(int)
-    exact = areas > min(AREA, np.sort(areas)[-EXACT_COLOURS:][0])
+    colour_of_run = np.searchsorted(colours, runs.colours)
+    areas = np.bincount(colour_of_run, runs.lengths)
+    rgba = _bytes_of(colours).astype(int)
+    exact = (areas > min(AREA, np.sort(areas)[-EXACT_COLOURS:][0])) | (colours == CLEAR)
     for grid in GRIDS:
-        cells = np.where(exact, -1 - np.arange(len(rgb)), (rgb // grid) @ [1, 256, 256**2])
+        cells = np.where(exact, -1 - np.arange(len(rgba)), (rgba[:, :3] // grid) @ [1, 256, 256**2])
         cells, slots = np.unique(cells, return_inverse=True)
         if len(cells) <= 256:
             break
     else:
         return None
-    sums = np.transpose([np.bincount(slots, areas * channel) for channel in rgb.T])
+    sums = np.transpose([np.bincount(slots, areas * channel) for channel in rgba.T])
     palette = np.rint(sums / np.bincount(slots, areas)[:, np.newaxis]).astype(np.uint8)
-    if np.abs(palette[slots] - rgb).max(axis=1) @ areas > MEAN_ERROR * len(flat):
+    if np.abs(palette[slots] - rgba).max(axis=1) @ areas > MEAN_ERROR * areas.sum():
         return None
-    indices = slots.astype(np.uint8)[colour_of_run].repeat(lengths)
-    image = Image.fromarray(indices.reshape(pixels.shape[:2]))
-    image.putpalette(palette.tobytes())
-    return image
+    return palette, slots.astype(np.uint8)[colour_of_run]
+
+
+def _bytes_of(words: NDArray[np.uint32]) -> NDArray[np.uint8]:
+    return words.view(np.uint8).reshape(-1, 4)

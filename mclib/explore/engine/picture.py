@@ -1,5 +1,6 @@
 """What the rest of the engine needs of a picture: frames for the page, and a still."""
 
+import hashlib
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -33,7 +34,17 @@ class Frame:
     readout: str
     data: bytes  # for the picture's own page code to paint
     notes: Mapping[str, Any] = field(default_factory=dict)  # for that code too
+    backdrop: bytes = b""  # what goes behind the data; often that of the frame before
     state: Any = None  # what the next frame goes on from; it stays in the kernel
+
+    @property
+    def backdrop_name(self) -> str:
+        return hashlib.sha256(self.backdrop).hexdigest()[:16]
+
+    def parts(self, held: str | None = None) -> list[bytes]:
+        """What to send to a page that already has the backdrop of this name."""
+        lacking = self.backdrop and held != self.backdrop_name
+        return [self.data, self.backdrop] if lacking else [self.data]
 
 
 class Picture(ABC):

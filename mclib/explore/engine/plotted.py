@@ -1,15 +1,11 @@
 """The usual picture: matplotlib draws each frame in the kernel."""
 
-import io
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-import numpy as np
-from PIL import Image
-
 from mclib.explore.engine.canvas import Sketch, captioned
-from mclib.explore.engine.packing import png
+from mclib.explore.engine.packing import png, unpack
 from mclib.explore.engine.picture import Frame, Picture, Screen, Settings, failure
 
 
@@ -43,11 +39,12 @@ class Plotted(Picture):
             return self._drawn(settings, screen, before)
         except Exception as error:
             empty = Sketch(lambda *panels: None, self.widths, screen.look)
-            return Frame(settings, screen, failure(error), png(empty.pixels(screen.scale)))
+            backdrop, data = empty.layers(screen.scale)
+            return Frame(settings, screen, failure(error), data, backdrop=backdrop)
 
     def still(self, frame: Frame, caption: str) -> bytes:
-        pixels = np.asarray(Image.open(io.BytesIO(frame.data)).convert("RGBA"))
-        return png(captioned(pixels, frame.screen.look, frame.readout, caption), to_keep=True)
+        pixels = unpack(frame.backdrop, frame.data)
+        return png(captioned(pixels, frame.screen.look, frame.readout, caption))
 
     def close(self) -> None:
         self._latest = None
@@ -56,8 +53,9 @@ class Plotted(Picture):
         state = self._evolve(before and before.state, **settings) if self._evolve else None
         draw = partial(self.draw, **({"state": state} if self._evolve else settings))
         sketch = self._kept(settings, screen, before) or Sketch(draw, self.widths, screen.look)
-        data = png(sketch.pixels(screen.scale))
-        frame = Frame(settings, screen, str(sketch.result or ""), data, state=state)
+        backdrop, data = sketch.layers(screen.scale)
+        readout = str(sketch.result or "")
+        frame = Frame(settings, screen, readout, data, backdrop=backdrop, state=state)
         self._latest = None if self.ahead else (frame, sketch)
         return frame
 

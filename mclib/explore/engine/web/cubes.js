@@ -160,7 +160,7 @@ function surface(frames) {
 
 export const painter = {
   anySize: true,
-  load: ({ buffer, byteOffset, byteLength }) =>
+  load: ([{ buffer, byteOffset, byteLength }]) =>
     new Float32Array(buffer.slice(byteOffset, byteOffset + byteLength)), // a copy is aligned
   surface,
 };

@@ -5,10 +5,12 @@
 //   controls  at() gives the positions of all, and move(at) sets them
 //   source    ask({at, shown, now, ahead}), then calls arrived() and perhaps lost(); `free` is
 //             false while it would rather be asked only for what is needed now
-//   painter   load(bytes) gives the picture in the form that it paints
+//   painter   load(parts, held) gives the picture in the form that it paints. A part that is
+//             left out is the same as in the picture `held`.
 
 const KEPT_BYTES = 4e6; // in sight; out of sight, only the frame on show is kept
 const KEPT_FRAMES = 100;
+const DESK_PIXELS = 900; // a frame may be this wide, however few pixels were asked for
 const SLOW_SECONDS = 1; // a cell should not have to wait so long for a frame that nobody asked for
 
 export class Frames extends EventTarget {
@@ -78,19 +80,19 @@ export class Frames extends EventTarget {
   }
 
   // A frame that nobody asked for. It outdates all others.
-  replaceAll(described, bytes) {
+  replaceAll(described, parts) {
     const frame = { ...described, name: this.nameOf(described.at) };
-    this.#load(frame, bytes);
+    this.#load(frame, parts);
     this.#kept = [];
     this.#show(frame);
     this.#needed = this.#hand = this.refused = undefined;
     this.#told = { place: `${frame.at} ${frame.id}`, ahead: [] };
   }
 
-  arrived(described, bytes) {
+  arrived(described, parts) {
     const frame = this.#kept.find(({ id }) => id === described.id);
     if (!frame) return;
-    this.#load(Object.assign(frame, described), bytes);
+    this.#load(Object.assign(frame, described), parts);
     if (frame === this.#needed) {
       this.#needed = undefined;
       // Even if the hand has gone on, this is nearer than what is on show.
@@ -127,8 +129,10 @@ export class Frames extends EventTarget {
     this.#forget(() => true);
   }
 
-  #load(frame, bytes) {
-    Object.assign(frame, { picture: this.painter.load(bytes), bytes: bytes.byteLength });
+  #load(frame, parts) {
+    frame.picture ??= this.painter.load(parts, frame.held?.picture);
+    frame.held = undefined;
+    frame.bytes = parts.reduce((sum, part) => sum + part.byteLength, 0);
   }
 
   #show(frame) {
@@ -149,7 +153,10 @@ export class Frames extends EventTarget {
 
   #suits({ narrow, pixels }) {
     const { screen, painter } = this;
-    return !screen || painter.anySize || (narrow === screen.narrow && pixels >= screen.pixels);
+    if (!screen || painter.anySize) return true;
+    // A canvas that is shrunk by more than half loses thin lines.
+    const most = Math.max(2 * screen.pixels, DESK_PIXELS);
+    return narrow === screen.narrow && pixels >= screen.pixels && pixels <= most;
   }
 
   #find(at, after) {
@@ -161,6 +168,7 @@ export class Frames extends EventTarget {
   #wish(at, after) {
     const { narrow, pixels } = this.screen ?? this.shown;
     const frame = { id: this.source.newId(), name: this.nameOf(at), at, after, narrow, pixels };
+    frame.held = { backdrop: this.shown.backdrop, picture: this.shown.picture };
     this.#kept.push(frame);
     return frame;
   }

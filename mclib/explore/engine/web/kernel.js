@@ -37,7 +37,7 @@ export class Kernel {
       const frame = this.#link.get("pushed");
       if (frame.serial === this.#serial) return false; // restored after a lost connection
       [this.#serial, this.#expected] = [frame.serial, []];
-      frames.replaceAll(frame, frame.data);
+      frames.replaceAll(frame, frame.parts);
       return true;
     };
     take(); // after a reload the controls may have moved since, so they are left as they are
@@ -59,8 +59,8 @@ export class Kernel {
   }
 
   ask({ at, shown, now, ahead }) {
-    const wish = ({ id, at, after, narrow, pixels }) =>
-      ({ id, at, after: after.id, narrow, pixels });
+    const wish = ({ id, at, after, held, narrow, pixels }) =>
+      ({ id, at, after: after.id, held: held.backdrop, narrow, pixels });
     this.#expected = now ? [now, ...ahead] : ahead;
     this.#send({ at, shown: shown.id, now: now && wish(now), ahead: ahead.map(wish) });
     if (now) this.#needed = Object.assign(this.#latest, { frame: now });
@@ -105,7 +105,7 @@ export class Kernel {
   #hear({ frame, answers, interrupted }, buffers) {
     if (!(frame?.id ?? answers).startsWith(this.#page)) return;
     this.#ignored = 0;
-    if (frame) this.frames.arrived(frame, buffers[0]);
+    if (frame) this.frames.arrived(frame, buffers);
     const message = this.#unanswered.get(answers);
     if (message) {
       message.answered = true;
