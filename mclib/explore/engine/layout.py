@@ -36,6 +36,10 @@ def _blank(widths: tuple[float, ...], look: Look) -> bytes:
             left += width + RIGHT + LEFT
         y, tall = bottom + BOTTOM, top - bottom - BOTTOM - TITLE
         figure.add_axes((x / look.width, y / height, width / look.width, tall / height))
+    # Ticks are half of an empty figure, and only scenery needs them. They are remade on demand.
+    for panel in figure.axes:
+        for axis in (panel.xaxis, panel.yaxis):
+            del axis.majorTicks, axis.minorTicks
     return pickle.dumps(figure)
 
 
