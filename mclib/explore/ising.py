@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.image import PcolorImage
 from scipy.special import ellipk
 
 from mclib.explore.engine import plots
@@ -72,7 +73,10 @@ def lattice() -> Explorer:
     """The spins themselves. Press play, and move the temperature while they run."""
 
     def draw(board: Axes, trace: Axes, state: _Run) -> str:
-        board.imshow(DOWN_AND_UP[(state.spins + 1) // 2], extent=(0, 1, 0, 1), interpolation="none")
+        edges = np.linspace(0, 1, len(state.spins) + 1)
+        colours = DOWN_AND_UP[(state.spins[::-1] + 1) // 2]
+        board.add_image(PcolorImage(board, edges, edges, colours))  # imshow is too slow for play
+        board.set_aspect("equal")
         plots.label(board, "", "", (0, 1), (0, 1), title="dark is up")
         board.set_axis_off()
         m, expected, temperature = np.abs(state.magnetization), state.expected, state.temperature
