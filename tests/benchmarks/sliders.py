@@ -102,7 +102,9 @@ def measure(open_with, setting, density, **route):
     page = open_with(*(f"from mclib import explore\nexplore.{name}()" for name in names), **options)
     page.evaluate(lab.PRESS)
     keys, jumps, plays, slow, fast = {}, {}, {}, [], []
-    for k, (name, explorer) in enumerate(zip(names, lab.run_all(page), strict=True)):
+    explorers = lab.run_all(page)
+    page.wait_for_timeout(3000)  # those that scrolled by are still being sharpened
+    for k, (name, explorer) in enumerate(zip(names, explorers, strict=True)):
         if times := timings(explorer, JUMPS):
             jumps[name] = median(times)
         keys[name] = median(timings(explorer, KEYS, PAUSE))

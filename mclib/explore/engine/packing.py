@@ -1,8 +1,9 @@
 """Pixels to few bytes, quickly: layers for the page, and PNG files for stills.
 
-A layer is four little-endian 32-bit numbers (width, height, runs, colours), then one zlib stream:
-the palette in RGBA; for each run, its place in the palette and the low byte of its length; and the
-lengths' three higher bytes, a plane of each. With no palette, a run has RGBA in place of a place.
+A layer is five 32-bit numbers (width, height, colours, repeats, marks), then one zlib stream:
+the palette in RGBA; the lengths of the repeats, as four planes of bytes; and the marks. A mark is a
+pixel's place in the palette, or REPEAT: the pixel before goes on for the next of those lengths.
+With no palette, marks are four bytes of RGBA. All is little-endian.
 """
 
 import io
@@ -21,8 +22,9 @@ AREA = 2000  # pixels. A colour that covers more is never moved, so there is no 
 # The rest, which blend edges, are merged on the finest of these grids that fits.
 GRIDS = (1, 6, 9, 13, 18, 24)
 MEAN_ERROR = 0.3  # of 255, over all pixels. More means a colour map, which no palette suits.
-CLEAR = 0
-HEADER = struct.Struct("<4I")
+CLEAR, REPEAT = 0, 255  # as RGBA, neither is an opaque colour
+SHORT = 12  # pixels. zlib does better with shorter runs spelt out.
+HEADER = struct.Struct("<5I")
 
 
 class Runs(NamedTuple):
@@ -56,11 +58,15 @@ class Runs(NamedTuple):
 
 def pack(runs: Runs) -> bytes:
     """A layer. It has a palette if the eye could not tell, which about halves its size."""
-    palette, places = _palette(runs) or (np.empty((0, 4), np.uint8), _bytes_of(runs.colours))
-    lengths = _bytes_of(runs.lengths.astype("<u4"))
-    parts = palette, np.column_stack([places, lengths[:, 0]]), lengths[:, 1:].T
-    header = HEADER.pack(runs.shape[1], runs.shape[0], len(lengths), len(palette))
-    return header + zlib.compress(b"".join(part.tobytes() for part in parts), 4)
+    palette, places = _palette(runs) or (np.empty((0, 4), np.uint8), runs.colours)
+    lengths = runs.lengths
+    long = lengths >= SHORT
+    counts = np.where(long, 2, lengths)
+    marks = places.repeat(counts)
+    marks[counts.cumsum()[long] - 1] = REPEAT
+    repeats = _bytes_of((lengths[long] - 1).astype("<u4"))
+    header = HEADER.pack(runs.shape[1], runs.shape[0], len(palette), len(repeats), len(marks))
+    return header + zlib.compress(palette.tobytes() + repeats.T.tobytes() + marks.tobytes(), 4)
 
 
 def unpack(*layers: bytes) -> Pixels:
@@ -84,17 +90,19 @@ def png(pixels: Pixels) -> bytes:
 
 
 def _runs_of(layer: bytes) -> Runs:
-    width, height, count, colours = HEADER.unpack_from(layer)
-    body = np.frombuffer(zlib.decompress(layer[HEADER.size :]), np.uint8)
-    palette, records, high = np.split(body, [4 * colours, len(body) - 3 * count])
-    records = records.reshape(count, -1)
-    rgba = palette.reshape(-1, 4)[records[:, 0]] if colours else records[:, :4].copy()
-    lengths = 256 ** np.arange(4) @ np.vstack([records[:, -1], high.reshape(3, -1)])
-    return Runs(rgba.view(np.uint32).ravel(), lengths.cumsum(), (height, width, 4))
+    width, height, colours, repeats, _ = HEADER.unpack_from(layer)
+    body = np.frombuffer(zlib.decompress(layer[HEADER.size :]), np.uint8).copy()
+    palette, planes, rest = np.split(body, [4 * colours, 4 * (colours + repeats)])
+    marks = rest if colours else rest.view(np.uint32)
+    lengths, repeated = np.ones(len(marks), int), np.flatnonzero(marks == REPEAT)
+    lengths[repeated] = 256 ** np.arange(4) @ planes.reshape(4, -1)
+    marks[repeated] = marks[repeated - 1]
+    rgba = palette.view(np.uint32)[marks] if colours else marks
+    return Runs(rgba.astype(np.uint32), lengths.cumsum(), (height, width, 4))
 
 
 def _palette(runs: Runs) -> tuple[NDArray[np.uint8], NDArray[np.uint8]] | None:
-    """At most 256 colours, and each run's place among them; or None if that would show."""
+    """At most 255 colours, and each run's place among them; or None if that would show."""
     ordered = np.sort(runs.colours)
     colours = ordered[np.append(True, ordered[1:] != ordered[:-1])]
     if len(colours) > 20_000:
@@ -106,7 +114,7 @@ def _palette(runs: Runs) -> tuple[NDArray[np.uint8], NDArray[np.uint8]] | None:
     for grid in GRIDS:
         cells = np.where(exact, -1 - np.arange(len(rgba)), (rgba[:, :3] // grid) @ [1, 256, 256**2])
         cells, slots = np.unique(cells, return_inverse=True)
-        if len(cells) <= 256:
+        if len(cells) <= REPEAT:
             break
     else:
         return None

@@ -1,39 +1,46 @@
 // Paints frames that are two layers of runs: the data, over a backdrop. packing.py has the format.
 
-const HEADER_BYTES = 16;
+const HEADER_BYTES = 20;
+const REPEAT = 255;
 
 function header(layer) {
-  const [width, height, runs, colours] = [0, 4, 8, 12].map((at) => layer.getUint32(at, true));
-  return { width, height, runs, colours };
+  const numbers = [0, 4, 8, 12, 16].map((at) => layer.getUint32(at, true));
+  const [width, height, colours, repeats, marks] = numbers;
+  return { width, height, colours, repeats, marks };
 }
 
 // A Response would be shorter, but would wait its turn behind all else that the page has to do.
 async function inflate(layer) {
-  const { runs, colours } = header(layer);
+  const { colours, repeats, marks } = header(layer);
   const { readable, writable } = new DecompressionStream("deflate");
   const { buffer, byteOffset, byteLength } = layer;
   const [writer, reader] = [writable.getWriter(), readable.getReader()];
   writer.write(new Uint8Array(buffer, byteOffset + HEADER_BYTES, byteLength - HEADER_BYTES));
   writer.close();
-  const body = new Uint8Array(4 * colours + (colours ? 5 : 8) * runs);
+  const body = new Uint8Array(4 * (colours + repeats) + (colours ? 1 : 4) * marks);
   for (let filled = 0; filled < body.length; ) {
     const { value } = await reader.read();
     body.set(value, filled);
     filled += value.length;
   }
-  return { runs, colours, body };
+  return {
+    palette: colours ? new Uint32Array(body.buffer, 0, colours) : undefined,
+    planes: [0, 1, 2, 3].map((k) => new Uint8Array(body.buffer, 4 * colours + k * repeats)),
+    marks: new (colours ? Uint8Array : Uint32Array)(body.buffer, 4 * (colours + repeats)),
+  };
 }
 
-function lay({ runs, colours, body }, pixels) {
-  const words = new DataView(body.buffer);
-  const [size, high] = [colours ? 2 : 5, body.length - 3 * runs];
-  for (let k = 0, record = 4 * colours, start = 0; k < runs; k++, record += size) {
-    const colour = words.getUint32(colours ? 4 * body[record] : record, true);
-    const above = body[high + k] | (body[high + runs + k] << 8) | (body[high + 2 * runs + k] << 16);
-    const end = start + 256 * above + body[record + size - 1];
-    if (colour && end - start > 16) pixels.fill(colour, start, end);
-    else if (colour) while (start < end) pixels[start++] = colour;
-    start = end;
+function lay({ palette, planes: [a, b, c, d], marks }, pixels) {
+  for (let k = 0, at = 0, next = 0, colour = 0; k < marks.length; k++) {
+    if (marks[k] === REPEAT) {
+      const length = a[next] | (b[next] << 8) | (c[next] << 16) | (d[next++] << 24);
+      if (colour) pixels.fill(colour, at, at + length);
+      at += length;
+    } else {
+      colour = palette ? palette[marks[k]] : marks[k];
+      if (colour) pixels[at] = colour;
+      at++;
+    }
   }
 }
 
