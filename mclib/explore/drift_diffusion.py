@@ -54,7 +54,7 @@ def ensemble() -> Explorer:
         trace.plot(squares[: steps + 1], ".-", color=SAMPLED, markevery=[-1], ms=12, lw=1.2)
         plots.exact(trace, [0, most], VARIANCE, linewidth=1)
         plots.label(trace, "iteration", "mean of R²", (-3, most + 3), (0.9, 18), log="y")
-        trace.set_yticks([1, 2, 4, 8, 16], ["1", "2", "4", "8", "16"])
+        plots.ticks(trace.yaxis, [1, 2, 4, 8, 16], ["1", "2", "4", "8", "16"])
         trace.minorticks_off()
         if steps <= settled:
             return f"Mean of R² now: {mean_of(r[steps] ** 2)} (exact {VARIANCE:.4f})."

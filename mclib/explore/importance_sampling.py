@@ -44,7 +44,7 @@ def power_sampling() -> Explorer:
         marker = "o" if estimate.sigma < top else "^"
         spread.plot(k, min(estimate.sigma, top - 0.02), marker, color=SAMPLED, ms=9, zorder=4)
         plots.label(spread, "power, k", "σ per sample", (-0.4, 12.4), (-0.02, top))
-        spread.set_xticks([0, 4, 9, 12])
+        plots.ticks(spread.xaxis, [0, 4, 9, 12])
         truth = f"{exact_sigma(k):.4f}" if k < 9 else "infinite"
         return (
             f"Integral {estimate} (exact 0.2). σ {estimate.sigma:.4f} (exact {truth}). "

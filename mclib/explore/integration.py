@@ -238,7 +238,7 @@ def dimension() -> Explorer:
             title="the ball in its cube",
             log="y",
         )
-        ball.set_xticks([1, 5, 10, 15, 20])
+        plots.ticks(ball.xaxis, [1, 5, 10, 15, 20])
 
         # The integrand is a product of (π/2) sin πx, so both errors have closed forms.
         side = np.unique(np.geomspace(1, (10 * most) ** (1 / d), 40).astype(int)).astype(float)

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.image import PcolorImage
 from scipy.special import ellipk
 
 from mclib.explore.engine import plots
@@ -73,10 +72,7 @@ def lattice() -> Explorer:
     """The spins themselves. Press play, and move the temperature while they run."""
 
     def draw(board: Axes, trace: Axes, state: _Run) -> str:
-        edges = np.linspace(0, 1, len(state.spins) + 1)
-        colours = DOWN_AND_UP[(state.spins[::-1] + 1) // 2]
-        board.add_image(PcolorImage(board, edges, edges, colours))  # imshow is too slow for play
-        board.set_aspect("equal")
+        plots.cells(board, DOWN_AND_UP[(state.spins[::-1] + 1) // 2], 0, 1)
         plots.label(board, "", "", (0, 1), (0, 1), title="dark is up")
         board.set_axis_off()
         m, expected, temperature = np.abs(state.magnetization), state.expected, state.temperature
@@ -128,7 +124,7 @@ def transition() -> Explorer:
             plots.error_bars(panel, temperatures, values, errors, SAMPLED, "o", "this lattice")
             plots.exact(panel, grid, exact(grid), "infinite lattice", linewidth=1)
             plots.label(panel, "temperature, T", name, (1.4, 3.6), limits)
-        panels[0].set_yticks([-2, -1.5, -1, -0.5])
+        plots.ticks(panels[0].yaxis, [-2, -1.5, -1, -0.5])
         panels[2].plot(temperatures, [tau for _, tau in ms], "o-", color=SAMPLED)
         plots.label(
             panels[2], "temperature, T", "τ of |m| (sweeps)", (1.4, 3.6), (0.8, 500), log="y"

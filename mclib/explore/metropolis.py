@@ -56,7 +56,7 @@ def metropolis_steps() -> Explorer:
         if stage >= 2:
             gauge.plot([0, 1], [coin, coin], color=EXACT, linewidth=3)
         plots.label(gauge, "", "coin u: accept below R", (0, 1), (0, 1))
-        gauge.set_xticks([])
+        plots.ticks(gauge.xaxis, [])
         seen = path if stage == 3 else path[:-1]
         step, moved = np.arange(1, len(seen)), np.diff(seen) != 0
         trace.plot(seen, color=SAMPLED, linewidth=1)
@@ -220,7 +220,7 @@ def walkers(log_density: Function | None = None) -> Explorer:
             chain = metropolis(targets[target], start, steps, step=delta, walkers=crowd, rng=seed)
         ink = np.zeros((120, 120, 4))  # black, and clear where w is 0, so that the axes show
         ink[..., 3] = 0.35 * w.reshape(120, 120)
-        plane.imshow(ink, extent=(-edge, edge, -edge, edge), origin="lower", interpolation="none")
+        plots.cells(plane, ink, -edge, edge)
         path = np.vstack([start, chain.samples[:, 0]])[-51:]
         plane.plot(*path.T, color=PROPOSED, lw=1.2, zorder=4, label="one walker's last 50 steps")
         plots.dots(plane, *chain.samples[-1].T, ms=3, label=f"{crowd} walkers")

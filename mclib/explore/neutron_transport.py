@@ -42,7 +42,7 @@ def shield() -> Explorer:
         plots.label(room, "depth z (mean free paths)", "sideways", (-1.5, 9.5), (-4, 4))
         plots.exact(tally, [1.55, 2.45], np.exp(-thickness), "never collided", linestyle=":")
         plots.label(tally, "", "share of the beam", (-0.5, 2.5), (0, 1), title=f"{beam:,} neutrons")
-        tally.set_xticks(range(3), ["back", "in", "through"])
+        plots.ticks(tally.xaxis, range(3), ["back", "in", "through"])
         return (
             f"Reflected {result.reflected:.4f}, absorbed {result.absorbed:.4f}, transmitted "
             f"{result.transmitted:.4f}. exp(−thickness) = {np.exp(-thickness):.4f}."
@@ -111,7 +111,7 @@ def chain_reaction() -> Explorer:
         plots.label(
             profile, "place in the slab", "density", (-1.1, 1.1), (0, plots.room_for(tallest, 1))
         )
-        profile.set_xticks([-1, 0, 1], ["face", "middle", "face"])
+        plots.ticks(profile.xaxis, [-1, 0, 1], ["face", "middle", "face"])
         if len(k) < settled + 5:
             return f"{len(banks[-1]):,} of {n:,} neutrons caused a fission, so k = {k[-1]:.3f}."
         factor = mean_of(k[settled:])

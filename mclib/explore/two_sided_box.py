@@ -40,13 +40,13 @@ def box() -> Explorer:
         room.plot([-1, 1, 1, -1, -1], [0, 0, 1, 1, 0], color=EXACT, clip_on=False)
         room.plot([0, 0], [0, 1], ":", color=EXACT)
         plots.label(room, "", "", (-1, 1), (0, 1))
-        room.set_xticks([-0.5, 0.5], ["left", "right"])
-        room.set_yticks([])
+        plots.ticks(room.xaxis, [-0.5, 0.5], ["left", "right"])
+        plots.ticks(room.yaxis, [])
         trace.plot(counts, ".-", color=SAMPLED, markevery=[-1], ms=10, linewidth=1.2)
         offset, decay = counts[0] - particles / 2, 1 - 2 / particles
         plots.exact(trace, time, particles / 2 + offset * decay**time, "exact mean", lw=1, ls="--")
         plots.label(trace, "step, t", "$n_L$", (-200, most + 200), (-20, particles + 20))
-        trace.set_xticks([0, most // 2, most])
+        plots.ticks(trace.xaxis, [0, most // 2, most])
         tallest = plots.histogram(pile, counts[settled + 1 :], edges)
         plots.exact(pile, k, binomial, "binomial")
         plots.label(pile, "$n_L$", "probability", (420, 580), (0, plots.room_for(tallest, 0.05)),

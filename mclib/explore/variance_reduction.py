@@ -98,7 +98,7 @@ def error_race() -> Explorer:
         savings.plot([-0.5, 4.5], [1, 1], color="grey", linewidth=0.6)
         plots.label(savings, "", "one call is worth", (-0.5, 4.5), (0.1, 1e14), log="y",
                     title=f"at N = {sizes[-1]:,}")  # fmt: skip
-        savings.set_xticks([])
+        plots.ticks(savings.xaxis, [])
         return f"Measured slopes: {', '.join(slopes)}."
 
     return Explorer(

@@ -6,7 +6,10 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.image import PcolorImage
 from matplotlib.patches import Polygon
+from matplotlib.ticker import FixedFormatter, FixedLocator
 
 from mclib.explore.engine.style import ACCEPTED, BAND, EXACT, REJECTED, SAMPLED
 from mclib.methods.arguments import Array, number
@@ -25,6 +28,13 @@ def label(
     panel.set_ylabel(y)
     if title:
         panel.set_title(title)
+
+
+def ticks(axis: Axis, places: Sequence[float], words: Sequence[str] = ()) -> None:
+    """As set_ticks, but no tick is made until the scenery is drawn."""
+    axis.set_major_locator(FixedLocator(places))
+    if words:
+        axis.set_major_formatter(FixedFormatter(words))
 
 
 def tile(panels: Sequence[Axes]) -> None:
@@ -72,6 +82,13 @@ def shade(panel: Axes, x: Any, low: Any, high: Any, color: str = BAND, **style: 
     x, low, high = np.broadcast_arrays(x, low, high)
     outline = np.column_stack([np.append(x, x[::-1]), np.append(low, high[::-1])])
     panel.add_artist(Polygon(outline, facecolor=color, linewidth=0, **style))
+
+
+def cells(panel: Axes, colours: Any, low: float, high: float) -> None:
+    """A square of RGB or RGBA cells, its first row lowest. Several times faster than imshow."""
+    edges = np.linspace(low, high, len(colours) + 1)
+    panel.add_image(PcolorImage(panel, edges, edges, colours))
+    panel.set_aspect("equal")
 
 
 def bars(panel: Axes, edges: Any, heights: Any, name: str = "sampled") -> None:

@@ -69,9 +69,13 @@ def use_style() -> None:
 @contextmanager
 def in_force() -> Iterator[None]:
     """The course's style over matplotlib's defaults, whatever the notebook has chosen."""
-    with _ONE_AT_A_TIME, mpl.rc_context():
-        dict.update(mpl.rcParams, _every_setting())  # checking them again would take 2 ms
-        yield
+    with _ONE_AT_A_TIME:  # rc_context is too slow to use twice in every frame
+        chosen = {name: dict.__getitem__(mpl.rcParams, name) for name in _every_setting()}
+        dict.update(mpl.rcParams, _every_setting())
+        try:
+            yield
+        finally:
+            dict.update(mpl.rcParams, chosen)
 
 
 @cache
