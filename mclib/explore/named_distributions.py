@@ -182,7 +182,7 @@ def selection() -> Explorer:
         plots.bars(subsets, np.arange(len(codes) + 1) + 0.5, relative)
         plots.exact(subsets, [0.5, len(codes) + 0.5], 1, "fair")
         plots.label(subsets, "subset, in dictionary order", "frequency / fair share",
-                    (0.5, len(codes) + 0.5), (0, plots.room_for(relative.max(), 2.5)))  # fmt: skip
+                    (0.5, len(codes) + 0.5), (0, plots.room_for(relative.max(), 6)))  # fmt: skip
         chi_square = n / len(codes) * np.sum((relative - 1) ** 2)
         return (
             f"χ² = {chi_square:,.0f} over {len(codes)} subsets. "

@@ -76,7 +76,7 @@ class Sketch:
             key = self._fingerprint or b"", scale
             if behind := _sceneries.get(key):
                 _sceneries.move_to_end(key)
-                surface[:] = behind.runs.pixels()
+                behind.runs.onto(surface)
             else:
                 self._draw_scenery(renderer)
                 runs = Runs.of(surface)

@@ -45,7 +45,15 @@ class Runs(NamedTuple):
         return np.diff(self.ends, prepend=0)
 
     def pixels(self) -> Pixels:
-        return self.colours.repeat(self.lengths).view(np.uint8).reshape(self.shape)
+        return self.onto(np.empty(self.shape, np.uint8))
+
+    def onto(self, pixels: Pixels) -> Pixels:
+        """In pieces, because megabytes of fresh memory can take longer to get than to fill."""
+        flat, lengths, piece = pixels.view(np.uint32).ravel(), self.lengths, 1000
+        for k in range(0, len(lengths), piece):
+            part = self.colours[k : k + piece].repeat(lengths[k : k + piece])
+            flat[self.ends[k] - lengths[k] :][: len(part)] = part
+        return pixels
 
     def less(self, backdrop: "Runs") -> Self:
         """What must be laid over `backdrop` to give this picture; clear where they agree."""
