@@ -2,6 +2,7 @@
 
 const HEADER_BYTES = 20;
 const REPEAT = 255;
+const REST_MILLISECONDS = 300;
 
 function header(layer) {
   const numbers = [0, 4, 8, 12, 16].map((at) => layer.getUint32(at, true));
@@ -54,19 +55,18 @@ export const painter = {
     const canvas = document.createElement("canvas");
     // Kept in main memory, it is quick to fill, and survives a reset of the graphics card.
     const pen = canvas.getContext("2d", { willReadFrequently: true });
-    let [wanted, behind, spare] = [];
+    let [wanted, behind, spare, paintedAt] = [];
 
     function resize({ width, height }) {
       if (canvas.width === width && canvas.height === height) return;
       Object.assign(canvas, { width, height });
     }
 
-    async function paint({ picture }) {
-      if (picture === wanted) return;
+    async function draw(picture) {
       const { data, backdrop } = picture;
       if (!wanted) resize(header(data));
       if (backdrop !== wanted?.backdrop) behind = inflate(backdrop);
-      wanted = picture;
+      [wanted, paintedAt] = [picture, performance.now()];
       const layers = await Promise.all([behind, inflate(data)]);
       if (picture !== wanted) return;
       resize(header(data));
@@ -79,6 +79,12 @@ export const painter = {
       canvas.dataset.drawn = `${checksum(backdrop)} ${checksum(data)}`;
     }
 
-    return { element: canvas, paint, readout: (frame) => frame.readout };
+    return {
+      element: canvas,
+      paint: ({ picture }) => picture === wanted || draw(picture),
+      // After a rest the browser must find its buffers again, which it can do while it waits.
+      warm: () => performance.now() - paintedAt > REST_MILLISECONDS && draw(wanted),
+      readout: (frame) => frame.readout,
+    };
   },
 };

@@ -10,7 +10,8 @@ export class Stage {
   #staleSince;
   #timer;
 
-  // `surface` has an `element`, paint(frame) and readout(frame); why() gives {text, sure}.
+  // `surface` has an `element`, paint(frame) and readout(frame); perhaps also close(), and warm()
+  // for when a frame is on its way. why() gives {text, sure}.
   constructor(host, frames, surface, why) {
     Object.assign(this, { host, frames, surface, why });
     const part = (parent, name) =>
@@ -60,6 +61,7 @@ export class Stage {
     if (this.frames.isTrue) this.#staleSince = undefined;
     else {
       const why = this.why();
+      if (!this.#staleSince) this.surface.warm?.();
       this.#staleSince ??= performance.now();
       if (why.sure || performance.now() - this.#staleSince >= GRACE_MILLISECONDS) text = why.text;
       this.#timer = setTimeout(() => this.#explain(), GRACE_MILLISECONDS / 2);
