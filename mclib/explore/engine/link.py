@@ -24,6 +24,7 @@ REMEMBERED = 64  # frames whose state is kept; more than the page ever asks for 
 SHARPEST = 3  # real pixels to each of a look's
 BREATH = 0.004  # seconds between frames drawn ahead, in which any other work can get in
 SEND_OFF = 0.003  # seconds for the thread that sends a frame, which a collection would lock out
+TO_PAINT = 0.04  # and after a preset, for the page, before it must hear the echo of each control
 
 
 class Controls(Protocol):
@@ -109,7 +110,7 @@ class Link(widgets.Widget):  # type: ignore[misc]
                 frame = self._picture.frame(settings, screen, frame)
             described = self._describe(wish["id"], frame, began)
             self.send({"frame": described}, frame.parts(wish["held"]))
-            time.sleep(SEND_OFF)
+            time.sleep(SEND_OFF if wish["after"] else TO_PAINT)
         return frame
 
     def _describe(self, name: str, frame: Frame, began: float) -> dict[str, Any]:
