@@ -23,7 +23,9 @@ def test_stored_whole_and_without_live_widgets(path):
     assert notebook.metadata == refresh.METADATA
     text = path.read_text(encoding="utf-8")
     assert refresh.WIDGET_VIEW not in text
-    assert "nbval" not in text.lower()  # no cell may ask to be skipped or ignored
+    # No cell may ask to be skipped or ignored. Outputs are left out: base64 can spell anything.
+    for cell in nbformat.reads(text, 4).cells:
+        assert "nbval" not in f"{cell.source} {cell.metadata}".lower()
 
 
 @each_notebook
