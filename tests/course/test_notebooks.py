@@ -24,7 +24,7 @@ def test_stored_whole_and_without_live_widgets(path):
     text = path.read_text(encoding="utf-8")
     assert refresh.WIDGET_VIEW not in text
     # No cell may ask to be skipped or ignored. Outputs are left out: base64 can spell anything.
-    for cell in nbformat.reads(text, 4).cells:
+    for cell in notebook.cells:
         assert "nbval" not in f"{cell.source} {cell.metadata}".lower()
 
 
