@@ -23,6 +23,11 @@ def draw(panel, k):
     return f'at {k}'
 Explorer(draw, {'k': Slider('k', range(9))}, description='Slow.', seed=None)
 """
+WATCH_FOR_STATES = """() => {
+    jupyterapp.shell.currentWidget.sessionContext.session.kernel.anyMessage.connect((_, {msg}) => {
+        window.statesCame ||= msg.content.data?.method === 'update_states';
+    });
+}"""
 
 
 def expect_dimmed(explorer, why):
@@ -87,6 +92,24 @@ def test_play_recovers_by_itself_from_a_cut_of_seven_seconds(browser, server, no
             explorer.get_by_role("slider").press("PageDown")
         expect_true(explorer, darts_at(explorer))
         lab.await_value(page, "darts.readout", repr(darts_at(explorer)))
+        lab.close(page)
+
+
+def test_a_slider_moved_during_a_cut_stays_where_the_hand_left_it(browser, server):
+    """On reconnecting, JupyterLab fetches every widget's state, which by then is out of date."""
+    with relay(server.info["port"], round_trip=0.1) as line:
+        page = lab.open_cells(browser, server, DARTS, port=line.port)
+        (explorer,) = lab.run_all(page)
+        lab.nudge(explorer)
+        lab.await_value(page, "darts.readout", repr(explore.darts().set(n=600).readout))
+        line.cut(noticed=False)
+        explorer.get_by_role("slider").press("ArrowLeft")
+        expect_true(explorer, explore.darts().readout)  # a frame that the page has kept
+        page.evaluate(WATCH_FOR_STATES)
+        line.restore()
+        page.wait_for_function("window.statesCame")
+        lab.await_value(page, "darts.readout", repr(explore.darts().readout))
+        expect_true(explorer, explore.darts().readout)
         lab.close(page)
 
 

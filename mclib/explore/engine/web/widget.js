@@ -32,6 +32,19 @@ class Controls {
     this.#quietly(this.plans.map(({ trait, low }, k) => ({ [trait]: low + at[k] })));
   }
 
+  // After a lost connection, JupyterLab fetches every widget's whole state, which is out of date
+  // by the time it comes. The controls keep their places, and `restored` can tell the kernel.
+  keepThroughRestores(restored) {
+    this.models.forEach((model, k) => {
+      const [{ trait }, setState] = [this.plans[k], model.set_state.bind(model)];
+      model.set_state = (state) => {
+        if (!("_model_name" in state)) return setState(state);
+        setState({ ...state, [trait]: model.get(trait) });
+        restored();
+      };
+    });
+  }
+
   #quietly(changes) {
     this.moving = true;
     this.models.forEach((model, k) => model.set_state(changes[k]));
@@ -55,6 +68,7 @@ async function openSession(model) {
     controls.follow(at);
     frames.update();
   });
+  controls.keepThroughRestores(() => frames.lost([]));
   models.forEach((each, k) => {
     each.on(`change:${plan.controls[k].trait}`, () => controls.moving || frames.update());
   });
