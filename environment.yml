@@ -1,16 +1,17 @@
-# For conda and for Binder. The bounds are those of pyproject.toml; a test keeps them equal.
+# For conda. binder/environment.yml is a copy, since a link does not survive every clone or zip.
+# Tests keep the two equal, and their bounds those of pyproject.toml.
 name: monte-carlo
 channels:
   - conda-forge
 dependencies:
   - python=3.12
   - pip
-  - jupyterlab>=4.7
+  - jupyterlab
   - anywidget>=0.9.18
-  - ipywidgets>=8.1.5
-  - matplotlib-base>=3.10.7
+  - ipywidgets>=7.7.1
+  - matplotlib-base>=3.10
   - numpy>=2.1
   - pillow>=10.4
-  - psutil>=6.0
+  - psutil>=5.9.5
   - scipy>=1.15
   - tqdm>=4.66

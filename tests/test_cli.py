@@ -6,6 +6,7 @@ import subprocess
 import sys
 import urllib.request
 from importlib.metadata import version
+from pathlib import Path
 
 import pytest
 
@@ -139,6 +140,15 @@ def test_a_drive_without_links(tmp_path, monkeypatch):
     assert contents(tmp_path) == SHIPPED
 
 
+def test_a_virus_scanner_that_holds_new_files_open_does_not_stop_the_copy(tmp_path, monkeypatch):
+    def refuse(*_, **__):
+        raise PermissionError(errno.EACCES, "in use by another process")
+
+    monkeypatch.setattr(Path, "unlink", refuse)
+    copy(tmp_path)
+    assert SHIPPED.items() <= contents(tmp_path).items()
+
+
 @pytest.mark.parametrize("command", ["lab", "copy"])
 @pytest.mark.parametrize("name", ["file", "file/inside"])
 def test_an_unwritable_folder_gets_one_line(tmp_path, command, name):
@@ -148,6 +158,36 @@ def test_an_unwritable_folder_gets_one_line(tmp_path, command, name):
     assert run.stderr.startswith("mclib: cannot write to")
     assert len(run.stderr.splitlines()) == 1
     assert contents(tmp_path) == {"file": b"mine"}
+
+
+# A read-only folder as Windows presents it: os.access says yes, and each attempt is refused.
+READ_ONLY_ON_WINDOWS = """
+import os, sys, tempfile, types, mclib.cli
+tempfile._os = types.SimpleNamespace(**vars(os) | {"name": "nt"})
+tempfile.TemporaryFile = tempfile.NamedTemporaryFile
+refusals = []
+def refuse(event, arguments):
+    if event == "open" and str(arguments[0]).startswith(sys.argv[1] + os.sep):
+        refusals.append(event)
+        assert len(refusals) < 100, "it keeps trying"
+        raise PermissionError(13, "Access is denied")
+sys.addaudithook(refuse)
+mclib.cli.main(["copy", sys.argv[1]])
+"""
+
+
+def test_a_read_only_folder_on_windows_is_reported_at_once(tmp_path):
+    copy(tmp_path)
+    command = [sys.executable, "-c", READ_ONLY_ON_WINDOWS, tmp_path]
+    said = subprocess.run(command, capture_output=True, text=True, errors="replace").stderr
+    assert said.startswith("mclib: cannot write to")
+    assert "Access is denied" in said
+
+
+def test_an_installation_without_lessons_warns_against_installing_by_name(monkeypatch, tmp_path):
+    monkeypatch.setattr(copying, "shipped_lessons", list)
+    with pytest.raises(SystemExit, match="not by name"):
+        copy(tmp_path)
 
 
 @pytest.mark.parametrize("locale", [{}, ASCII_LOCALE], ids=["default", "ascii"])

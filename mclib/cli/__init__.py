@@ -16,6 +16,10 @@ __all__ = ["main"]
 
 DEFAULT_FOLDER = "my-lessons"
 PROMISE = "A file that is already in DIR is never changed."
+NO_LESSONS = (
+    "mclib: this installation has no lessons in it. Install the course again from its clone, wheel "
+    "or git address, and not by name: on the package index, that name is another project's."
+)
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -26,7 +30,7 @@ def main(arguments: list[str] | None = None) -> None:
     folder = Path(os.path.expanduser(request.DIR or DEFAULT_FOLDER)).absolute()
     lessons = copying.shipped_lessons()
     if not lessons:
-        sys.exit("mclib: this installation has no lessons in it. Install mclib again.")
+        sys.exit(NO_LESSONS)
     try:
         _hand_out(lessons, folder, fresh=request.fresh)
     except OSError as error:

@@ -3,10 +3,10 @@
 import itertools
 import json
 import os
-import tempfile
 import time
 import uuid
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 PARTIAL = ".mclib-{}.part"
@@ -26,7 +26,9 @@ def copy_missing(lessons: list[Path], folder: Path) -> list[Path]:
     """Copy the lessons that `folder` lacks, and return those."""
     folder.mkdir(parents=True, exist_ok=True)
     # Even with nothing to copy, find out now, and not at the first save, if it is read-only.
-    tempfile.TemporaryFile(dir=folder).close()
+    # Not by tempfile, which on Windows takes a refusal for a clash of names, and tries on and on.
+    with _partial(folder) as probe:
+        probe.open("xb").close()
     for leftover in folder.glob(PARTIAL.format("*")):  # from a copy that was killed outright
         with suppress(OSError):
             if time.time() - leftover.stat().st_mtime > SECONDS_BEFORE_ABANDONED:
@@ -57,12 +59,24 @@ def _cells(path: Path) -> list[tuple[str, str]]:
     return [cell for cell in sources if cell[1].strip()]  # Shift + Enter adds an empty last cell
 
 
+@contextmanager
+def _partial(folder: Path) -> Iterator[Path]:
+    """A new name in `folder`, whose file is removed afterwards."""
+    path = folder / PARTIAL.format(uuid.uuid4().hex)
+    try:
+        yield path
+    finally:
+        with suppress(
+            OSError
+        ):  # on Windows a virus scanner may have it open; a later run clears it
+            path.unlink()
+
+
 def _create(target: Path, content: bytes) -> bool:
     """Make `target` whole or not at all. False if the name is taken."""
     if os.path.lexists(target):
         return False
-    partial = target.with_name(PARTIAL.format(uuid.uuid4().hex))
-    try:
+    with _partial(target.parent) as partial:
         with partial.open("xb") as file:
             file.write(content)
             file.flush()
@@ -73,6 +87,4 @@ def _create(target: Path, content: bytes) -> bool:
             if os.path.lexists(target):
                 return False
             partial.rename(target)  # a memory stick or a shared drive may have no links
-    finally:
-        partial.unlink(missing_ok=True)
     return True

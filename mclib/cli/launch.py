@@ -7,6 +7,10 @@ import sys
 from pathlib import Path
 from urllib.parse import quote
 
+# Defaults for JupyterLab, which a user's own settings outrank: no pop-up about news, and sliders
+# answered on the kernel's main thread, where they cannot spoil the figure of a running cell.
+CONFIG = Path(__file__).with_name("config")
+
 
 def start_lab(folder: Path, first_lesson: str, options: list[str]) -> None:
     """Hand this process over to JupyterLab."""
@@ -41,6 +45,7 @@ def _environment() -> dict[str, str]:
     for name, first in [
         ("PATH", Path(sys.executable).parent),
         ("JUPYTER_PATH", Path(sys.prefix, "share", "jupyter")),
+        ("JUPYTER_CONFIG_PATH", CONFIG),
     ]:
         environment[name] = os.pathsep.join(filter(None, [str(first), os.environ.get(name)]))
     return environment

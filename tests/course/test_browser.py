@@ -47,12 +47,15 @@ def test_it_runs_and_every_explorer_answers_a_key(browser, server, path):
     lab.close(page)
 
 
-def test_lab_opens_on_the_first_lesson_behind_a_token_on_loopback(browser, tmp_path):
+@pytest.mark.quick
+def test_lab_opens_on_the_first_lesson_with_no_pop_up_behind_a_token_on_loopback(browser, tmp_path):
     with lab.running_lab(tmp_path) as server:
         assert server.folder.samefile(tmp_path / "my-lessons")
         assert server.info["hostname"] == "localhost"
         page = lab.open_lesson(browser, server)
         expect(page.locator(".jp-mod-current.lm-TabBar-tab").last).to_have_text(LESSONS[0].name)
+        lab.nudge(lab.run_all(page)[0])
+        assert page.locator(".Toastify__toast, .jp-Dialog").all_inner_texts() == []
         stranger = browser.new_context()
         assert stranger.request.get(server.info["url"] + "api/contents").status == 403
         stranger.close()

@@ -68,7 +68,7 @@ def test_refresh_is_repeatable_and_nbval_notices_a_changed_number(tmp_path):
 
     path.write_bytes(stored.replace(b'"42\\n"', b'"43\\n"'))
     nbval = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", path.name]
-    run = subprocess.run(nbval, cwd=tmp_path, capture_output=True, text=True)
+    run = subprocess.run(nbval, cwd=tmp_path, capture_output=True, text=True, errors="replace")
     assert "1 failed, 1 passed" in run.stdout
 
 

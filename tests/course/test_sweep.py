@@ -20,6 +20,7 @@ def solve(cell):
     return stub
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lesson", LESSONS, ids=lambda path: path.stem)
 def test_every_control(lesson, tmp_path):
     notebook = read(lesson)

@@ -8,12 +8,13 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import nbformat
+import psutil
 from playwright.sync_api import expect, sync_playwright
 
 BROWSERS = [os.environ.get("MCLIB_CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
@@ -22,7 +23,6 @@ QUIET = ["--disable-background-networking", "--disable-component-update", "--dis
 PATIENCE = 90  # seconds; only ever used up when something is broken
 expect.set_options(timeout=PATIENCE * 1000)
 
-NO_NEWS = {"apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False}}
 # For a test that reads every cell at once, and not just those in view.
 WHOLE_PAGE = {"notebook-extension/tracker": {"windowingMode": "none"}}
 # Defines timed(), the milliseconds from an action to a new picture ready to be shown, and press().
@@ -77,18 +77,24 @@ def listening(port):
 @contextmanager
 def running_lab(home, *arguments, command=(sys.executable, "-m", "mclib", "lab"), settings=None):
     """Start JupyterLab from the folder `home`, and stop it afterwards."""
-    for name, values in (NO_NEWS | (settings or {})).items():
+    for name, values in (settings or {}).items():
         file = home / "config/lab/user-settings/@jupyterlab" / f"{name}.jupyterlab-settings"
         file.parent.mkdir(parents=True, exist_ok=True)
         file.write_text(json.dumps(values))
-    options = ["--no-browser", "--expose-app-in-browser", "--LabApp.extension_manager=readonly"]
+    options = ["--expose-app-in-browser", "--LabApp.extension_manager=readonly"]
+    with running(home, *command, *arguments, *options):
+        yield Server(json.loads(next((home / "runtime").glob("jpserver-*.json")).read_bytes()))
+
+
+@contextmanager
+def running(home, *command):
+    """Start any of Jupyter's servers from the folder `home`. Yields its port."""
     with socket.create_server(("127.0.0.1", 0)) as free:  # or two workers may both choose 8888
         port = free.getsockname()[1]
-    options.append(f"--port={port}")
     log = home / "lab.log"
     with log.open("w") as output:
         process = subprocess.Popen(
-            [*command, *arguments, *options], cwd=home, env=environment(home),
+            [*command, "--no-browser", f"--port={port}"], cwd=home, env=environment(home),
             stdin=subprocess.DEVNULL, stdout=output, stderr=output,
         )  # fmt: skip
     try:
@@ -98,10 +104,21 @@ def running_lab(home, *arguments, command=(sys.executable, "-m", "mclib", "lab")
             assert process.poll() is None, log.read_text(errors="replace")
             assert time.monotonic() < deadline, log.read_text(errors="replace")
             time.sleep(0.1)
-        yield Server(json.loads(next((home / "runtime").glob("jpserver-*.json")).read_text()))
+        yield port
     finally:
-        process.terminate()
-        process.wait(PATIENCE)
+        stop(process)
+
+
+def stop(process):
+    """On Windows, JupyterLab is a child of ``mclib lab``, and would outlive it."""
+    children = (
+        psutil.Process(process.pid).children(recursive=True) if process.poll() is None else []
+    )
+    process.terminate()
+    process.wait(PATIENCE)
+    for child in children:
+        with suppress(psutil.NoSuchProcess):
+            child.kill()
 
 
 def open_lesson(browser, server, name=None, port=None, **page_options):
