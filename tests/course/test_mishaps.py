@@ -28,6 +28,22 @@ WATCH_FOR_STATES = """() => {
         window.statesCame ||= msg.content.data?.method === 'update_states';
     });
 }"""
+# Two habits in the source of Colab's widget manager: it feigns an idle kernel once a message is
+# sent, and it gives bytes as a Uint8Array.
+LIKE_COLAB = """() => {
+    const kernel = jupyterapp.shell.currentWidget.sessionContext.session.kernel;
+    const send = kernel.sendShellMessage.bind(kernel);
+    const idle = {header: {msg_type: 'status'}, content: {execution_state: 'idle'}};
+    window.feigned = 0;
+    kernel.sendShellMessage = (...message) => {
+        const future = send(...message);
+        setTimeout(() => { future.onIOPub(idle); feigned++ });
+        return future;
+    };
+    kernel.anyMessage.connect((_, {msg}) => {
+        msg.buffers = msg.buffers?.map(b => new Uint8Array(b.buffer, b.byteOffset, b.byteLength));
+    });
+}"""
 
 
 def expect_dimmed(explorer, why):
@@ -136,6 +152,19 @@ def test_a_slow_draw_an_interrupt_a_busy_kernel_and_a_restart_each_say_so(notebo
     expect_dimmed(explorer, "Run the cell again")
     slider.press("ArrowLeft")
     expect_true(explorer, "at 4")
+
+
+def test_a_frame_comes_after_a_long_wait_in_a_front_end_like_colabs(notebook, server):
+    page = notebook(HELD)
+    (explorer,) = lab.run_all(page)
+    page.evaluate(LIKE_COLAB)
+    lab.start(page, "hold('feigned')")
+    explorer.get_by_role("slider").press("End")
+    page.wait_for_function("feigned > 3")
+    expect_dimmed(explorer, "busy")
+    (server.folder / "feigned").unlink()
+    expect_true(explorer, "at 8")
+    lab.nudge(explorer)
 
 
 def test_a_kernel_that_died_says_so(notebook):

@@ -12,6 +12,10 @@ const WHY = {
   silent: "No answer from the kernel: the connection may be lost. Still trying…",
 };
 
+// Front ends differ in the form that they give bytes: Colab's are a Uint8Array.
+const asDataView = (bytes) =>
+  new DataView(bytes.buffer ?? bytes, bytes.byteOffset, bytes.byteLength);
+
 export class Kernel {
   frames;
   #link;
@@ -37,7 +41,7 @@ export class Kernel {
       const frame = this.#link.get("pushed");
       if (frame.serial === this.#serial) return false; // restored after a lost connection
       [this.#serial, this.#expected] = [frame.serial, []];
-      frames.replaceAll(frame, frame.parts);
+      frames.replaceAll(frame, frame.parts.map(asDataView));
       return true;
     };
     take(); // after a reload the controls may have moved since, so they are left as they are
@@ -90,9 +94,10 @@ export class Kernel {
   #send(content) {
     const message = (this.#latest = { id: this.newId(), isQuestion: !content.at });
     const status = ({ content: { execution_state: state } }) => {
-      message.begun = true;
-      // A new kernel, which has never heard of this explorer, goes idle without a word.
-      if (state === "idle" && !message.answered && ++this.#ignored >= 3) this.stop();
+      // A new kernel, which has never heard of this explorer, goes busy and idle without a word.
+      // An "idle" alone means nothing: Colab makes one up for every message that it has sent.
+      if (state === "busy") message.begun = true;
+      else if (message.begun && !message.answered && ++this.#ignored >= 3) this.stop();
     };
     try {
       this.#link.send({ ...content, id: message.id, serial: this.#serial }, { iopub: { status } });
@@ -105,7 +110,7 @@ export class Kernel {
   #hear({ frame, answers, interrupted }, buffers) {
     if (!(frame?.id ?? answers).startsWith(this.#page)) return;
     this.#ignored = 0;
-    if (frame) this.frames.arrived(frame, buffers);
+    if (frame) this.frames.arrived(frame, buffers.map(asDataView));
     const message = this.#unanswered.get(answers);
     if (message) {
       message.answered = true;
