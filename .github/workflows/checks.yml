@@ -3,12 +3,19 @@ name: checks
 on:
   push:
   pull_request:
+  # Monthly, since a new NumPy or matplotlib can break a course that nobody has touched.
+  # After 60 days with no activity in a public repository, GitHub turns this workflow off. To turn
+  # it on again: Actions > checks > Enable workflow, or `gh workflow enable checks.yml`.
   schedule:
-    - cron: "17 5 1 * *" # monthly: a new NumPy or matplotlib can break a course nobody has touched
+    - cron: "17 5 1 * *"
   workflow_dispatch:
 
 permissions:
   contents: read
+
+defaults:
+  run:
+    shell: bash
 
 jobs:
   checks:
@@ -16,34 +23,38 @@ jobs:
       fail-fast: false
       matrix:
         os: [ubuntu-latest, macos-latest, windows-latest]
-        python: ["3.11", "3.13"]
+        python: ["3.11", "3.12", "3.13"]
     runs-on: ${{ matrix.os }}
-    timeout-minutes: 45
-    defaults:
-      run:
-        shell: bash
+    timeout-minutes: 60
     steps:
       - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: ./.github/actions/prepare
         with:
-          python-version: ${{ matrix.python }}
-      - run: python -m pip install -e ".[dev]"
-      - name: Allow no skipped test, except on Windows, where Binder's tools do not run
-        if: runner.os != 'Windows'
-        run: echo MCLIB_NO_SKIPS=1 >> "$GITHUB_ENV"
-      - name: Get a browser
-        run: |
-          python -m playwright install --with-deps chromium
-          python - >> "$GITHUB_ENV" <<'END'
-          from playwright.sync_api import sync_playwright
-          with sync_playwright() as playwright:
-              print(f"MCLIB_CHROMIUM={playwright.chromium.executable_path}")
-          END
-      - run: python -m pytest --nbval -n 2
+          python: ${{ matrix.python }}
+      - run: python -m pytest --nbval -n 2 -m "not slow"
       - run: python -m ruff check .
       - run: python -m ruff format --check .
       - run: python -m mypy --platform linux
-      - run: python -m pytest tests/routes
+      - run: python -m pytest --nbval -n 2 -m slow
+      - run: python -m pytest tests/routes/test_routes.py
+
+  hosts:
+    strategy:
+      fail-fast: false
+      matrix:
+        include:
+          - { host: hub, python: "3.11" }
+          - { host: binder, python: "3.12" }
+          - { host: colab, python: "3.13" }
+          - { host: newest, python: "3.13" }
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      - uses: ./.github/actions/prepare
+        with:
+          python: ${{ matrix.python }}
+      - run: python -m pytest tests/routes -k ${{ matrix.host }}
 
   oldest-versions:
     runs-on: ubuntu-latest
@@ -57,4 +68,5 @@ jobs:
         run: |
           python -c "import tomllib; print(*tomllib.load(open('pyproject.toml', 'rb'))['project']['dependencies'], sep='\n')" | sed 's/>=/==/' > "$RUNNER_TEMP/oldest.txt"
           python -m pip install -c "$RUNNER_TEMP/oldest.txt" -e ".[dev]"
-      - run: python -m pytest --nbval -n 2
+      # JupyterLab 4 cannot show ipywidgets 7. The colab job moves its sliders.
+      - run: python -m pytest --nbval -n 2 -m "not browser"

@@ -7,8 +7,8 @@ import sys
 from pathlib import Path
 from urllib.parse import quote
 
-# Defaults for JupyterLab, which a user's own settings outrank: no pop-up about news, and sliders
-# answered on the kernel's main thread, where they cannot spoil the figure of a running cell.
+# Defaults for JupyterLab, which a user's own settings outrank: no pop-up about news or updates,
+# and sliders answered on the kernel's main thread, where they cannot spoil a running cell's figure.
 CONFIG = Path(__file__).with_name("config")
 
 

@@ -1,0 +1,127 @@
+"""The lessons and the explorers, in each Jupyter that a class may already have."""
+
+import re
+import shutil
+from contextlib import contextmanager
+
+import pytest
+from playwright.sync_api import expect
+
+import environments
+import lab
+from environments import run
+from hosts import packages
+from mclib import explore
+from project import DEMOS, NOTEBOOKS, read
+
+SLIDER = ".widget-slider .slider-container"
+TROUBLE = ".mclib-failed, .output_stderr, [data-mime-type='application/vnd.jupyter.stderr']"
+
+
+@pytest.mark.parametrize("name", ["hub", "binder", "colab"])
+def test_the_install_changes_no_package_that_was_there(installed, name):
+    host = installed(name)
+    assert host.packages_before < packages(host.programs)
+
+
+def printed(path):
+    outputs = [output for cell in read(path).cells for output in cell.get("outputs", [])]
+    texts = [out.get("text") or out.get("data", {}).get("text/plain", "") for out in outputs]
+    return "".join(text for text in texts if not text.startswith("<Figure"))
+
+
+@pytest.mark.parametrize("name", ["hub", "binder", "colab"])
+def test_the_lessons_print_what_is_stored_and_no_warning(installed, tmp_path, name):
+    programs = installed(name).programs
+    run(programs / "mclib", "copy", tmp_path)
+    assert environments.problems_in_lessons(programs, tmp_path) == []
+    for path in NOTEBOOKS:
+        assert printed(tmp_path / path.name) == printed(path)
+
+
+@contextmanager
+def demonstrations(browser, home, programs, front_end):
+    """The demonstrations, run in the host's own server on its own settings.
+
+    Yields a function that brings the k-th explorer into view and returns it.
+    """
+    shutil.copy(DEMOS, home)
+    page = browser.new_page(viewport={"width": 1366, "height": 768})
+    page.set_default_timeout(lab.PATIENCE * 1000)
+    cells = [k for k, cell in enumerate(read(DEMOS).cells) if cell.cell_type == "code"][1:]
+
+    def in_plain_page(k):
+        explorer = page.locator(".mclib-explorer").nth(k)
+        explorer.scroll_into_view_if_needed()
+        return explorer
+
+    def in_windowed_page(k):  # only the cells near the window are in the page
+        page.evaluate("k => jupyterapp.shell.currentWidget.content.scrollToItem(k)", cells[k])
+        return page.locator(f"[data-windowed-list-index='{cells[k]}'] .mclib-explorer")
+
+    open_to_all = ["--allow-root", "--ServerApp.token=", "--expose-app-in-browser"]
+    command, path = {
+        "lab": (["jupyter-lab", *open_to_all], f"lab/tree/{DEMOS.name}"),
+        "notebook7": (["jupyter-notebook", *open_to_all], f"notebooks/{DEMOS.name}"),
+        "notebook6": (
+            ["jupyter-notebook", "--allow-root", "--NotebookApp.token="],
+            f"notebooks/{DEMOS.name}",
+        ),
+        "voila": (["voila", DEMOS.name], ""),
+    }[front_end]
+    with lab.running(home, programs / command[0], *command[1:]) as port:
+        page.goto(f"http://127.0.0.1:{port}/{path}")
+        if front_end == "notebook6":
+            page.wait_for_function(
+                "window.Jupyter?.notebook?.kernel?.comm_manager.targets['jupyter.widget']"
+                " && Jupyter.notebook.kernel.info_reply.status"
+            )
+            page.evaluate("Jupyter.notebook.execute_all_cells()")
+        elif front_end != "voila":
+            lab.await_kernel(page)
+            lab.command(page, "notebook:run-all-cells")
+            page.add_style_tag(content=".Toastify { display: none }")  # the host's own pop-up
+        yield in_plain_page if front_end in ("notebook6", "voila") else in_windowed_page
+        assert page.locator(TROUBLE).all_inner_texts() == []
+        page.close()
+
+
+@pytest.mark.parametrize(
+    ("name", "front_end"),
+    [
+        *[(name, front_end) for name in ("hub", "binder") for front_end in ("lab", "notebook7")],
+        ("colab", "notebook6"),
+        ("newest", "notebook7"),
+        ("newest", "voila"),
+    ],
+)
+def test_every_explorer_answers_the_mouse(installed, browser, tmp_path, name, front_end):
+    count = sum(cell.source.startswith("explore.") for cell in read(DEMOS).cells)
+    with demonstrations(browser, tmp_path, installed(name).programs, front_end) as bring:
+        for k in reversed(range(count)):
+            explorer = bring(k)
+            picture, readout = lab.picture(explorer), explorer.locator(".widget-readout").first
+            expect(picture).to_have_attribute("data-drawn", re.compile("."))
+            start, drawn = readout.text_content(), picture.get_attribute("data-drawn")
+            drag_to_the_far_end(explorer)
+            expect(readout).not_to_have_text(start)
+            expect(explorer.locator(".mclib-stage")).to_have_attribute("aria-busy", "false")
+            expect(picture).not_to_have_attribute("data-drawn", drawn)
+            explorer.get_by_role("button", name="Reset").click()
+            expect(readout).to_have_text(start)
+        for button, settings in [("New sample", {}), ("Play or pause", {"n": 100_000})]:
+            explorer.get_by_role("button", name=button).click()
+            wanted = explore.darts().set(seed=2, **settings).readout
+            expect(explorer.get_by_role("status")).to_have_text(wanted)
+
+
+def drag_to_the_far_end(explorer):
+    track = explorer.locator(SLIDER).first
+    handle = track.locator(".noUi-handle, .ui-slider-handle")
+    handle.hover()
+    box, grip = track.bounding_box(), handle.bounding_box()
+    rightwards = grip["x"] < box["x"] + box["width"] / 2
+    mouse = explorer.page.mouse
+    mouse.down()
+    mouse.move(box["x"] + box["width"] * rightwards, grip["y"] + grip["height"] / 2, steps=3)
+    mouse.up()

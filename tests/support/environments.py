@@ -1,0 +1,58 @@
+"""Clean Python environments, and the lessons run in them."""
+
+import os
+import shutil
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import refresh
+from project import NOTEBOOKS, ROOT, read
+
+
+def run(*command, **options):
+    words = [*map(str, command)]
+    done = subprocess.run(words, capture_output=True, text=True, errors="replace", **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def create(folder, *requirements, python=sys.executable):
+    """Returns its folder of programs."""
+    run(python, "-m", "venv", folder)
+    programs = folder / ("Scripts" if os.name == "nt" else "bin")
+    pip(programs, "install", "--no-compile", *requirements)
+    return programs
+
+
+def pip(programs, *arguments):
+    return run(programs / "python", "-m", "pip", *arguments, env=os.environ | {"PIP_QUIET": "0"})
+
+
+def activated(programs):
+    return {"PATH": os.pathsep.join([str(programs), os.environ["PATH"]])}
+
+
+def clone(folder):
+    """A repository of the files as they are now, committed or not."""
+    listed = run("git", "ls-files", "--cached", "--others", "--exclude-standard", cwd=ROOT)
+    for name in listed.splitlines():
+        if (ROOT / name).exists():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(ROOT / name, folder / name)
+    author = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    for command in (["init"], ["add", "."], [*author, "commit", "-m", "Test"]):
+        run("git", *command, cwd=folder)
+    return folder
+
+
+def problems_in_lessons(programs, folder):
+    """Runs the copies in `folder`, and leaves their outputs in them."""
+
+    def problems(path):
+        run(programs / "jupyter", "execute", "--inplace", path.name, cwd=folder,
+            env=os.environ | activated(programs))  # fmt: skip
+        return refresh.problems(read(folder / path.name))
+
+    with ThreadPoolExecutor(2) as pool:
+        return [found for found in pool.map(problems, NOTEBOOKS) if found]
