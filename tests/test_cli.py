@@ -64,6 +64,17 @@ def test_lab_copies_and_passes_options_on(launched, tmp_path, arguments, folder,
     assert launched[len(launched) - len(options) :] == options
 
 
+@pytest.mark.parametrize(
+    ("python", "page", "warned"),
+    [("7.7.1", "3.0.17", True), ("7.8.5", "1.1.11", False), ("8.1.5", "3.0.17", False)],
+)
+def test_lab_says_when_no_slider_could_show(launched, monkeypatch, capsys, python, page, warned):
+    monkeypatch.setattr(launch, "version", {"ipywidgets": python, "jupyterlab_widgets": page}.get)
+    cli.main(["lab"])
+    assert ("pip install --upgrade ipywidgets" in capsys.readouterr().out) == warned
+    assert launched
+
+
 @pytest.mark.parametrize("command", ["lab", "copy"])
 def test_a_students_work_is_kept_and_reported(launched, tmp_path, capsys, command):
     (tmp_path / FIRST).write_text("my work")

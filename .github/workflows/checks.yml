@@ -46,6 +46,7 @@ jobs:
           - { host: hub, python: "3.11" }
           - { host: binder, python: "3.12" }
           - { host: colab, python: "3.13" }
+          - { host: widgets7, python: "3.12" }
           - { host: newest, python: "3.13" }
     runs-on: ubuntu-latest
     timeout-minutes: 30
@@ -68,5 +69,5 @@ jobs:
         run: |
           python -c "import tomllib; print(*tomllib.load(open('pyproject.toml', 'rb'))['project']['dependencies'], sep='\n')" | sed 's/>=/==/' > "$RUNNER_TEMP/oldest.txt"
           python -m pip install -c "$RUNNER_TEMP/oldest.txt" -e ".[dev]"
-      # JupyterLab 4 cannot show ipywidgets 7. The colab job moves its sliders.
+      # These browser tests are written for ipywidgets 8. The hosts move the sliders of 7.
       - run: python -m pytest --nbval -n 2 -m "not browser"

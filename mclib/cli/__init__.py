@@ -20,6 +20,10 @@ NO_LESSONS = (
     "mclib: this installation has no lessons in it. Install the course again from its clone, wheel "
     "or git address, and not by name: on the package index, that name is another project's."
 )
+MISMATCHED = (
+    "mclib: no slider will show, because this JupyterLab has the widgets of ipywidgets 8, and "
+    "Python has ipywidgets 7. To mend that, stop JupyterLab and run:"
+)
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -40,6 +44,9 @@ def main(arguments: list[str] | None = None) -> None:
     except KeyboardInterrupt:
         sys.exit("mclib: interrupted. Run it again to copy the rest.")
     if request.command == "lab":
+        if launch.widgets_are_mismatched():
+            cure = _python_command("pip", "install", "--upgrade", "ipywidgets")
+            print(f"{MISMATCHED}\n  {cure}")
         sys.stdout.flush()
         launch.start_lab(folder, lessons[0].name, request.options)
 
@@ -55,10 +62,14 @@ def _hand_out(lessons: list[Path], folder: Path, *, fresh: bool) -> None:
         beside = f" (fresh copy: {copying.copy_beside(lesson, folder).name})" if fresh else ""
         print(f"  {lesson.name}{beside}")
     if not fresh:
-        join = shlex.join if os.name == "posix" else subprocess.list2cmdline
-        # The environment need not be activated, so a bare "mclib" might not be found.
-        command = join([sys.executable, "-m", "mclib", "copy", str(folder), "--fresh"])
+        command = _python_command("mclib", "copy", str(folder), "--fresh")
         print(f"To get a fresh copy beside each:\n  {command}")
+
+
+def _python_command(*words: str) -> str:
+    """The environment need not be activated, so a bare "mclib" or "pip" might not be its own."""
+    join = shlex.join if os.name == "posix" else subprocess.list2cmdline
+    return join([sys.executable, "-m", *words])
 
 
 def _parse(arguments: list[str]) -> argparse.Namespace:

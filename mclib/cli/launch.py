@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from urllib.parse import quote
 
@@ -15,6 +16,15 @@ CONFIG = Path(__file__).with_name("config")
 def start_lab(folder: Path, first_lesson: str, options: list[str]) -> None:
     """Hand this process over to JupyterLab."""
     _become(_command(folder, first_lesson, options), _environment())
+
+
+def widgets_are_mismatched() -> bool:
+    """Some releases of ipywidgets 7 let pip pair them with the extension that is meant for 8."""
+    try:
+        python, page = (int(version(n).split(".")[0]) for n in ("ipywidgets", "jupyterlab_widgets"))
+    except PackageNotFoundError:
+        return False
+    return python == 7 and page >= 3
 
 
 def takes_value(option: str) -> bool:

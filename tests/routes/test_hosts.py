@@ -91,6 +91,7 @@ def demonstrations(browser, home, programs, front_end):
     [
         *[(name, front_end) for name in ("hub", "binder") for front_end in ("lab", "notebook7")],
         ("colab", "notebook6"),
+        ("widgets7", "lab"),
         ("newest", "notebook7"),
         ("newest", "voila"),
     ],

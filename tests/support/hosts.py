@@ -18,6 +18,7 @@ HOSTS = {
         "scipy==1.16.3 anywidget==0.9.21 psutil==5.9.5 notebook==6.5.7 traitlets==5.7.1 "
         "jupyter_server==2.20.0 pillow==11.3.0 pyparsing==3.3.3",
     ),
+    "widgets7": ("3.12", "jupyterlab==4.2.5 ipywidgets==7.8.5"),
     "newest": ("3.13", "notebook voila"),
 }
 
