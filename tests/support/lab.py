@@ -115,7 +115,11 @@ def stop(process):
         psutil.Process(process.pid).children(recursive=True) if process.poll() is None else []
     )
     process.terminate()
-    process.wait(PATIENCE)
+    try:
+        process.wait(20)
+    except subprocess.TimeoutExpired:  # a request that comes as it stops can leave it a live thread
+        process.kill()
+        process.wait()
     for child in children:
         with suppress(psutil.NoSuchProcess):
             child.kill()
