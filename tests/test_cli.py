@@ -83,7 +83,7 @@ def test_a_students_work_is_kept_and_reported(launched, tmp_path, capsys, comman
     said = capsys.readouterr().out
     assert FIRST in said
     assert SECOND not in said
-    advice = said.splitlines()[-1].strip()
+    (advice,) = (line.strip() for line in said.splitlines() if line.endswith("--fresh"))
     subprocess.run(shlex.split(advice) if os.name == "posix" else advice, check=True)
     fresh = FIRST.replace(".ipynb", ".fresh.ipynb")
     assert contents(tmp_path) == SHIPPED | {FIRST: b"my work", fresh: SHIPPED[FIRST]}

@@ -171,6 +171,7 @@ def atom() -> Explorer:
         ground = -0.5 if charge == 1 else -2.9037
         curve.plot(alphas[[0, -1]], [ground] * 2, "--", color=ACCEPTED, label="true ground state")
         plots.label(curve, "α", "energy (hartree)", (0.55, 2.35), (ground - 0.1, exact.max() + 0.1))
+        curve.locator_params(axis="y", steps=[1, 2, 5, 10])  # −0.25 would push the label out
         formula = charge * alpha**2 / 2 - linear * alpha
         scatter = f"The local energies scatter by {local.std():.2f}."
         return f"Energy {energy} (formula {formula:.4f}). {scatter}"

@@ -4,10 +4,10 @@ import io
 import warnings
 import weakref
 
+import ipywidgets as widgets
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
-from ipywidgets.widgets.widget import _instances
 from matplotlib.figure import Figure
 from PIL import Image
 
@@ -84,12 +84,14 @@ def test_the_bundle_holds_a_widget_an_opaque_still_and_stable_text():
 
 
 def test_closing_frees_the_widgets_and_the_figure():
-    before, figures = set(_instances), []
+    # ipywidgets 8 keeps its register in the module, and 7 in the class.
+    register = vars(widgets.widget).get("_instances", widgets.Widget.widgets)
+    before, figures = set(register), []
     explorer = simple(lambda panel, slope, seed: figures.append(weakref.ref(panel.figure)))
     assert explorer.readout == ""
     explorer.close()
     gc.collect()
-    assert set(_instances) == before
+    assert set(register) == before
     assert [figure() for figure in figures] == [None]
     assert plt.get_fignums() == []
 
