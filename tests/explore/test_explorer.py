@@ -85,7 +85,8 @@ def test_the_bundle_holds_a_widget_an_opaque_still_and_stable_text():
 
 def test_closing_frees_the_widgets_and_the_figure():
     # ipywidgets 8 keeps its register in the module, and 7 in the class.
-    register = vars(widgets.widget).get("_instances", widgets.Widget.widgets)
+    in_module = hasattr(widgets.widget, "_instances")
+    register = widgets.widget._instances if in_module else widgets.Widget.widgets
     before, figures = set(register), []
     explorer = simple(lambda panel, slope, seed: figures.append(weakref.ref(panel.figure)))
     assert explorer.readout == ""
