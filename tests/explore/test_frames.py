@@ -11,8 +11,15 @@ from mclib.explore import Explorer, Slider
 from mclib.explore.engine import canvas, layout, packing, style
 from mclib.explore.engine.picture import FAILURE, Screen
 
-each_explorer = pytest.mark.parametrize("name", sweep.explorer_names())
-each_plotted = pytest.mark.parametrize("name", sorted({*sweep.explorer_names()} - {"cube"}))
+# One explorer stands for all in the quick run.
+NAMES = [
+    pytest.param(name, marks=() if name == "darts" else pytest.mark.slow)
+    for name in sweep.explorer_names()
+]
+each_explorer = pytest.mark.parametrize("name", NAMES)
+each_plotted = pytest.mark.parametrize(
+    "name", [name for name in NAMES if "cube" not in name.values]
+)
 
 
 def fresh(make, settings):
