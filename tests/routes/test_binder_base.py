@@ -18,9 +18,12 @@ import matplotlib.pyplot as plt
 with plt.style.context("dark_background"):
     plt.plot([0, 1])
     print("half drawn", flush=True)
-    while os.path.exists("hold"):
-        time.sleep(0.01)
+    colours = {plt.rcParams["text.color"]}
+    while os.path.exists("hold"):  # a second thread swaps the style for as long as it draws
+        colours.add(plt.rcParams["text.color"])
+        time.sleep(0.001)
     plt.plot([1, 0])
+    plt.title(" ".join(sorted(colours)))
     plt.show()"""
 
 
@@ -33,7 +36,7 @@ def started_by(starter, host, home):
     command = [host.programs / "jupyter-lab", "--allow-root", f"--ServerApp.root_dir={host.clone}"]
     if starter == "mclib":
         command = [host.programs / "mclib", "lab"]
-    with lab.running_lab(home, command=command) as server:
+    with lab.running_lab(home, command=command, settings=lab.WHOLE_PAGE) as server:
         yield server
 
 
@@ -42,8 +45,7 @@ def test_it_opens_on_the_first_lesson(installed, browser, tmp_path, starter):
     with started_by(starter, installed("binder"), tmp_path) as server:
         page = lab.open_lesson(browser, server)
         expect(page.locator(".jp-mod-current.lm-TabBar-tab").last).to_have_text(LESSONS[0].name)
-        lab.command(page, "notebook:run-all-cells")
-        lab.evaluate(page, "None")
+        lab.nudge(lab.run_all(page)[0])
         assert page.locator(".Toastify__toast").all_inner_texts() == []
         assert lab.evaluate(page, SUBSHELLS) == "[]"
         lab.close(page)
