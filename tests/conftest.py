@@ -1,3 +1,4 @@
+import asyncio
 import os
 
 import pytest
@@ -46,6 +47,15 @@ def notebook(browser, server):
     for page in pages:
         lab.close(page)
     assert errors == []
+
+
+@pytest.fixture
+def no_event_loop():
+    """After a browser test, Playwright's idle loop counts as running in this thread."""
+    playwrights = asyncio._get_running_loop()
+    asyncio._set_running_loop(None)
+    yield
+    asyncio._set_running_loop(playwrights)
 
 
 @pytest.hookimpl(tryfirst=True)

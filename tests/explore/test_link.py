@@ -11,14 +11,7 @@ from mclib import explore
 from mclib.explore import Explorer, Slider
 from mclib.explore.engine import link
 
-
-@pytest.fixture(autouse=True)
-def no_event_loop():
-    """After a browser test, Playwright's idle loop counts as running, and would get the wishes."""
-    playwrights = asyncio._get_running_loop()
-    asyncio._set_running_loop(None)
-    yield
-    asyncio._set_running_loop(playwrights)
+pytestmark = pytest.mark.usefixtures("no_event_loop")
 
 
 class Page:

@@ -14,6 +14,7 @@ from hosts import packages
 from mclib import explore
 from project import DEMOS, NOTEBOOKS, read
 
+CELLS = [k for k, cell in enumerate(read(DEMOS).cells) if cell.source.startswith("explore.")]
 SLIDER = ".widget-slider .slider-container"
 TROUBLE = ".mclib-failed, .output_stderr, [data-mime-type='application/vnd.jupyter.stderr']"
 
@@ -48,7 +49,6 @@ def demonstrations(browser, home, programs, front_end):
     shutil.copy(DEMOS, home)
     page = browser.new_page(viewport={"width": 1366, "height": 768})
     page.set_default_timeout(lab.PATIENCE * 1000)
-    cells = [k for k, cell in enumerate(read(DEMOS).cells) if cell.cell_type == "code"][1:]
 
     def in_plain_page(k):
         explorer = page.locator(".mclib-explorer").nth(k)
@@ -56,8 +56,8 @@ def demonstrations(browser, home, programs, front_end):
         return explorer
 
     def in_windowed_page(k):  # only the cells near the window are in the page
-        page.evaluate("k => jupyterapp.shell.currentWidget.content.scrollToItem(k)", cells[k])
-        return page.locator(f"[data-windowed-list-index='{cells[k]}'] .mclib-explorer")
+        page.evaluate("k => jupyterapp.shell.currentWidget.content.scrollToItem(k)", CELLS[k])
+        return page.locator(f"[data-windowed-list-index='{CELLS[k]}'] .mclib-explorer")
 
     open_to_all = ["--allow-root", "--ServerApp.token=", "--expose-app-in-browser"]
     command, path = {
@@ -97,9 +97,8 @@ def demonstrations(browser, home, programs, front_end):
     ],
 )
 def test_every_explorer_answers_the_mouse(installed, browser, tmp_path, name, front_end):
-    count = sum(cell.source.startswith("explore.") for cell in read(DEMOS).cells)
     with demonstrations(browser, tmp_path, installed(name).programs, front_end) as bring:
-        for k in reversed(range(count)):
+        for k in reversed(range(len(CELLS))):
             explorer = bring(k)
             picture, readout = lab.picture(explorer), explorer.locator(".widget-readout").first
             expect(picture).to_have_attribute("data-drawn", re.compile("."))
