@@ -1,4 +1,4 @@
-"""The ``mclib`` command: copy the lessons for a student, and open JupyterLab on them."""
+"""The ``mclib`` command: copy the lessons, open JupyterLab on them, or set one for marks."""
 
 import argparse
 import io
@@ -10,7 +10,7 @@ import sys
 from importlib.metadata import version
 from pathlib import Path
 
-from mclib.cli import copying, launch
+from mclib.cli import assigning, copying, launch
 
 __all__ = ["main"]
 
@@ -36,10 +36,16 @@ def main(arguments: list[str] | None = None) -> None:
     if not lessons:
         sys.exit(NO_LESSONS)
     try:
-        _hand_out(lessons, folder, fresh=request.fresh)
+        if request.command == "assign":
+            assigning.assign(lessons, request.LESSON, folder, request.seed)
+        else:
+            _hand_out(lessons, folder, fresh=request.fresh)
+    except assigning.Refused as error:
+        sys.exit(f"mclib: {error}")
     except OSError as error:
         reason = "it is not a folder" if isinstance(error, FileExistsError) else error.strerror
-        cure = f"Name another: mclib {request.command} DIR"
+        lesson = f" {request.LESSON}" if request.command == "assign" else ""
+        cure = f"Name another: mclib {request.command}{lesson} DIR"
         sys.exit(f"mclib: cannot write to {folder}: {reason}. {cure}")
     except KeyboardInterrupt:
         sys.exit("mclib: interrupted. Run it again to copy the rest.")
@@ -95,9 +101,19 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
     )
     for each in (lab, copy):
         each.add_argument("DIR", nargs="?", help=f"your folder (default: {DEFAULT_FOLDER})")
-    for each in (parser, lab, copy):
+    assign = commands.add_parser(
+        "assign",
+        help="write a lesson's checked exercises as an assignment for nbgrader",
+        description=f"Write an nbgrader assignment under DIR/source. {PROMISE}",
+    )
+    assign.add_argument("LESSON", help="its number or its name, such as 06 or metropolis")
+    assign.add_argument("DIR", help="the course's folder, where you run nbgrader")
+    assign.add_argument(
+        "--seed", type=int, help="mark with this seed, hidden from students (default: theirs, 1)"
+    )
+    for each in (parser, lab, copy, assign):
         each.add_argument("--version", action="version", version=f"mclib {version('mclib')}")
-    if parser.parse_known_args(arguments)[0].command == "copy":
+    if parser.parse_known_args(arguments)[0].command != "lab":
         return parser.parse_args(arguments)
     if arguments[0] != "lab":
         parser.error("options for JupyterLab go after 'lab'")

@@ -33,14 +33,14 @@ def copy_missing(lessons: list[Path], folder: Path) -> list[Path]:
         with suppress(OSError):
             if time.time() - leftover.stat().st_mtime > SECONDS_BEFORE_ABANDONED:
                 leftover.unlink()
-    return [lesson for lesson in lessons if _create(folder / lesson.name, lesson.read_bytes())]
+    return [lesson for lesson in lessons if create(folder / lesson.name, lesson.read_bytes())]
 
 
 def copy_beside(lesson: Path, folder: Path) -> Path:
     """Put a clean copy beside the student's, under the first name that holds no other work."""
     for number in itertools.count(1):
         target = folder / f"{lesson.stem}.fresh{number if number > 1 else ''}.ipynb"
-        if _create(target, lesson.read_bytes()) or not differs(lesson, target):
+        if create(target, lesson.read_bytes()) or not differs(lesson, target):
             break
     return target
 
@@ -72,7 +72,7 @@ def _partial(folder: Path) -> Iterator[Path]:
             path.unlink()
 
 
-def _create(target: Path, content: bytes) -> bool:
+def create(target: Path, content: bytes) -> bool:
     """Make `target` whole or not at all. False if the name is taken."""
     if os.path.lexists(target):
         return False

@@ -7,7 +7,7 @@ from functools import cache
 from importlib import import_module
 
 from mclib.exercises.checker.exam import Exercise
-from mclib.exercises.checker.judge import judge
+from mclib.exercises.checker.judge import SEED, judge, require_seed
 from mclib.exercises.checker.verdict import Text, Verdict
 
 __all__ = ["Verdict", "check", "hint", "solution"]
@@ -19,16 +19,18 @@ IMPORTS = {
 }
 
 
-def check(name: str, answer: object) -> Verdict:
+def check(name: str, answer: object, *, seed: int = SEED) -> Verdict:
     """Try your function `answer` on the exercise `name`, and say what, if anything, is wrong.
 
-    It is judged by what it returns, so any correct method passes.
+    It is judged by what it returns, so any correct method passes. The `seed` sets the random
+    numbers of the check.
     """
+    seed = require_seed(seed)
     try:
         exercise = _find(name)
     except ValueError as error:
         return Verdict(False, str(error))
-    return judge(exercise, answer)
+    return judge(exercise, answer, seed)
 
 
 def hint(name: str) -> Text:

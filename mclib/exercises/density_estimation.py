@@ -8,6 +8,9 @@ from scipy import stats
 
 from mclib.exercises.checker.exam import Exam, exercise, named, require_equal
 from mclib.methods import density
+from mclib.methods.arguments import Array
+
+GRID = "it looks on a grid of x, and the largest gap, at a sample, falls between its points."
 
 
 def kde(samples: np.ndarray, x: np.ndarray, bandwidth: float) -> np.ndarray:
@@ -18,18 +21,28 @@ def kde(samples: np.ndarray, x: np.ndarray, bandwidth: float) -> np.ndarray:
 
 @exercise(kde, hint="Each bump must have area 1 before you average them, however wide it is.")
 def _kde(exam: Exam) -> None:
-    for n, h, centre in ((5, 0.7, 0), (200, 2.5, -3), (60, 0.3, 1e5)):
+    for n, h, centre in ((5, 0.7, 0), (200, 2.5, -3), (60, 0.3, 1e5), (30, 2, 0)):
         samples = centre + exam.rng.gamma(2, 1, n)
         x = centre + np.linspace(-3, 8, 23)
         exact, u = density.kde(samples, x, bandwidth=h), np.subtract.outer(x, samples) / h
+        parabola = 0.75 * (1 - u**2) / h
         mistakes = {
             "a wider bump must be lower: the division by the bandwidth is missing.": exact * h,
             "the bumps are added, and not averaged.": exact * n,
             "the factor 3/4 is missing.": exact / 0.75,
-            "the parabola goes negative beyond one bandwidth.": 0.75 * (1 - u**2).mean(axis=1) / h,
+            "the parabola goes negative beyond one bandwidth.": parabola.mean(1),
+            "the parabola is cut off on its right only.": (parabola * (u < 1)).mean(1),
+            "the parabola is cut off on its left only.": (parabola * (u > -1)).mean(1),
             "the bandwidth is the half-width of a bump.": density.kde(samples, x, bandwidth=h / 2),
+            "the bumps are Gaussian. Epanechnikov's is a parabola.": stats.norm.pdf(u).mean(1) / h,
+            "the bumps are boxes. Epanechnikov's is a parabola.": (abs(u) < 1).mean(1) / h / 2,
+            "the sum is divided by the number of x, not of samples.": exact * n / len(x),
+            "it is multiplied by the bandwidth, not divided. Brackets?": exact * h * h,
+            "the total is not set back to 0 for each x.": exact.cumsum(),
         }
-        require_equal(exam.array(samples, x, h, shape=x.shape), exact, mistakes)
+        with exam.setting():
+            got = exam.array(samples, x, h, shape=x.shape)
+            require_equal(got, exact, mistakes, "Is each bump ¾(1 − u²)/h, and 0 beyond |u| = 1?")
 
 
 def ks_distance(samples: np.ndarray, cdf: Callable[..., Any]) -> float:
@@ -44,18 +57,40 @@ def ks_distance(samples: np.ndarray, cdf: Callable[..., Any]) -> float:
     "step, but is it at the top of the riser or at the bottom?",
 )
 def _ks_distance(exam: Exam) -> None:
-    cdf = named("1 − exp(−x)", lambda x: 1 - np.exp(-np.asarray(x)))
-    for n, mean in ((8, 0.3), (8, 4.0), (300, 1.5), (300, 0.7), (1, 1.0)):
-        samples = exam.rng.exponential(mean, n)
-        claimed, tops = cdf(np.sort(samples)), np.arange(1, n + 1) / n
-        exact = stats.kstest(samples, cdf).statistic
-        mistakes = {
-            "only the top of each step is compared.": np.abs(tops - claimed).max(),
-            "only the bottom of each step is compared.": np.abs(tops - 1 / n - claimed).max(),
-            "the gap may be of either sign.": (tops - claimed).max(),
-            "the samples are not sorted.": max(
-                (tops - cdf(samples)).max(), (cdf(samples) - tops + 1 / n).max()
-            ),
-            "that is √N times the distance.": np.sqrt(n) * exact,
-        }
-        require_equal(exam.array(samples, cdf, shape=()), exact, mistakes)
+    for n, mean in ((8, 0.3), (8, 4.0), (300, 1.5), (300, 0.7), (2, 1.0)):
+        with exam.setting():
+            _require_distance(exam, exam.rng.exponential(mean, n))
+    # The largest gap is at the very last step, at the very first, and at a double one.
+    for samples in ([0.2, 0.05, 0.4, 0.1], [3.0, 1.5, 2.0, 5.0], [0.3, 2.0, 0.3, 0.1], [0.8]):
+        with exam.setting():
+            _require_distance(exam, np.array(samples))
+
+
+def _require_distance(exam: Exam, samples: Array) -> None:
+    asked: list[Array] = []
+
+    def cdf(x: Any) -> Any:
+        asked.append(np.ravel(x))
+        return 1 - np.exp(-np.asarray(x))
+
+    n, claimed = len(samples), -np.expm1(-np.sort(samples))
+    tops, unsorted = np.arange(1, n + 1) / n, -np.expm1(-samples)
+    got = exam.array(samples, named("1 − exp(−x)", cdf), shape=())
+    exact = max(np.max(tops - claimed), np.max(claimed - tops + 1 / n))
+    elsewhere = np.setdiff1d(np.concatenate([samples, *asked]), samples)
+    mistakes = {
+        "only the top of each step is compared.": np.abs(tops - claimed).max(),
+        "only the bottom of each step is compared.": np.abs(tops - 1 / n - claimed).max(),
+        "the gap may be of either sign.": (tops - claimed).max(),
+        "the samples are not sorted.": max(
+            np.max(tops - unsorted), np.max(unsorted - tops + 1 / n)
+        ),
+        "the steps are numbered from 0, so each is 1/n too low.": max(
+            np.max(tops - 1 / n - claimed), np.max(claimed - tops + 2 / n)
+        ),
+        "the top and the bottom of each step are swapped.": exact - 1 / n,
+        "that is √N times the distance.": np.sqrt(n) * exact,
+    }
+    if len(elsewhere) > 2 * n:  # more than a point to each side of each sample
+        mistakes = {GRID: got if got < exact else np.nan, **mistakes}
+    require_equal(got, exact, mistakes, "Is the CDF compared with both ends of every step?")

@@ -8,13 +8,18 @@ import numpy as np
 from scipy import stats
 
 from mclib.exercises.checker import evidence
-from mclib.exercises.checker.chains import require_chain
-from mclib.exercises.checker.exam import Exam, Wrong, exercise, named
+from mclib.exercises.checker.chains import Step, Walker, require_chain, require_relaxation
+from mclib.exercises.checker.exam import Exam, exercise, named
+from mclib.exercises.checker.findings import Wrong
 from mclib.exercises.checker.samples import require_law, tabulated
+from mclib.methods.arguments import Array
 from mclib.methods.functions import Function
 
-NEVER_REPEATS = "no step is refused, so the time-step error remains; or refusals are not recorded."
-UNBALANCED = "Is the way back on top, with the drift at the trial point and 2 dt in its exponent?"
+HALF = "the drift is the whole gradient times dt. It must be half of the gradient."
+BALANCED = (
+    "Is the way back on top, with the drift at the trial point and 2 dt in its exponent? Is the "
+    "present point recorded at every step?"
+)
 
 
 def diffuse(
@@ -30,36 +35,50 @@ def diffuse(
     "Every walker needs its own kick.",
 )
 def _diffuse(exam: Exam) -> None:
-    gradient = named("2 − x³", lambda x: 2 - x * x * x)
-    exam.array(gradient, np.linspace(-1, 1, 7), 0.3, shape=(7,))
     for dt in (0.3, 0.04):
-        x = exam.rng.uniform(-2.5, 2.5, 60_000)
-        move, drift = exam.array(gradient, x, dt, shape=x.shape) - x, dt * gradient(x) / 2
-        # A fitted line, so that a kick with the wrong mean is not blamed on the drift.
-        share = np.polyfit(drift, move, 1)[0]
-        noise = (move - share * drift).std() / (drift.std() * math.sqrt(len(x)))
-        if exam.objects(evidence.of_normal((share - 1) / (noise + 1e-12))):
-            causes = {
-                2: "the drift is half of the gradient.",
-                -1: "the drift has the wrong sign. It must point uphill.",
-                0: "there is no drift.",
-                1 / dt: "the drift is not multiplied by dt.",
-                dt**-0.5: "the drift is multiplied by √dt, not by dt.",
-            }
-            raise Wrong(
-                "The drift is not right.",
-                f"On average the walkers moved {share:.2f} times as far as they should.",
-                cause=next((why for k, why in causes.items() if abs(share - k) < 0.06), None),
-            )
-        exam.note = "These figures are for the kick: the move, less the drift, over √dt."
-        mistakes = {
-            "the kick is multiplied by dt, not by its root.": stats.norm(scale=dt**0.5),
-            "the kick is not multiplied by √dt.": stats.norm(scale=dt**-0.5),
-            "the kick is a uniform number, and not a normal one.": stats.uniform(),
-            "the kick has variance 2 dt; in this course it has dt.": stats.norm(scale=2**0.5),
+        with exam.setting():
+            _require_moves(exam, named("2 − x³", lambda x: 2 - x * x * x), dt)
+
+
+def _require_moves(exam: Exam, gradient: Function, dt: float) -> None:
+    exam.note = ""
+    for size in (7, 6000, 60_000):
+        x = exam.rng.uniform(-2.5, 2.5, size)
+        move = exam.array(gradient, x, dt, shape=x.shape) - x
+    drift = dt * gradient(x) / 2
+    # A fitted line, so that a kick with the wrong mean is not blamed on the drift.
+    share = np.polyfit(drift, move, 1)[0]
+    noise = (move - share * drift).std() / (drift.std() * math.sqrt(len(x))) + 1e-12
+    if exam.objects(evidence.of_normal((share - 1) / noise)):
+        shares = {
+            HALF: 2,
+            "the drift has the wrong sign. It must point uphill.": -1,
+            "there is no drift.": 0,
+            "the drift is not multiplied by dt.": 1 / dt,
+            "the drift is multiplied by √dt, not by dt.": dt**-0.5,
         }
-        require_law(exam, ((move - drift) / math.sqrt(dt)).round(9), stats.norm(), mistakes)
-        exam.note = ""
+        raise Wrong(
+            "The drift is not right.",
+            f"On average the walkers moved {share:.2f} times as far as they should.",
+            signs={why: abs(share - k) < min(4 * noise, 0.2) for why, k in shares.items()},
+            ask="Is it dt times half the gradient, taken at the old position, and added to that?",
+        )
+    exam.note = "These figures are for the kick: the move, less the drift, over √dt."
+    kick = ((move - drift) / math.sqrt(dt)).round(9)
+    mistakes = {
+        "the kick is multiplied by dt, not by its root.": stats.norm(scale=dt**0.5),
+        "the kick is multiplied by dt/2, which is what dt**1/2 means.": stats.norm(0, dt**0.5 / 2),
+        "the kick is not multiplied by √dt.": stats.norm(scale=dt**-0.5),
+        "the kick is a uniform number, and not a normal one.": stats.uniform(),
+        "the kick is uniform from −1 to 1, and not normal.": stats.uniform(-1, 2),
+        "the kick has variance 2 dt; in this course it has dt.": stats.norm(scale=2**0.5),
+    }
+    signs = {
+        "there is no kick.": not kick.any(),
+        "one random number serves for all the walkers.": np.ptp(kick) < 1e-8,
+    }
+    ask = "Does each walker get a standard normal number of its own, times √dt?"
+    require_law(exam, kick, stats.norm(), mistakes, signs=signs, ask=ask)
 
 
 def drift_diffusion(
@@ -86,20 +105,77 @@ def drift_diffusion(
 def _drift_diffusion(exam: Exam) -> None:
     bell = named("exp(−x²/2)", lambda x: math.e ** (-x * x / 2))
     skew = named("exp(3x) / (1 + eˣ)⁹", lambda x: math.e ** (3 * x) / (1 + math.e**x) ** 9)
-    # With the plain ratio, this chain's law is the target times the uncorrected chain's.
-    plain_ratio = stats.norm(scale=(2 - 1.5 / 4) ** -0.5)
-    _require_walk(exam, bell, named("−x", lambda x: -x), 1.5, plain_ratio)
-    _require_walk(
-        exam, skew, named("3 − 9 / (1 + exp(−x))", lambda x: 3 - 9 / (1 + math.e**-x)), 0.8
-    )
+    for w, gradient, dt, far in (
+        (bell, named("−x", lambda x: -x), 1.5, 0),
+        (skew, named("3 − 9 / (1 + exp(−x))", lambda x: 3 - 9 / (1 + math.e**-x)), 0.8, 0),
+        (bell, named("−x", lambda x: -x), 0.3, 6),
+    ):
+        walker, law = _walker(exam, w, gradient, dt), tabulated(w, -10, 10)
+        with exam.setting():
+            require_chain(walker, law, steps=100, ask=BALANCED)
+            if far:
+                require_relaxation(walker, law, far=far, steps=150, ask=BALANCED)
+    for slope, dt in ((2, 0.5), (-1, 2)):
+        with exam.setting():
+            _require_proposal(exam, slope, dt)
 
 
-def _require_walk(
-    exam: Exam, w: Function, gradient: Function, dt: float, plain: Any = None
-) -> None:
-    cause = "the plain ratio ψ′/ψ is used. The proposal is not symmetric, so it needs correcting."
-    require_chain(
-        exam, lambda start, n: (w, gradient, start, dt, n), tabulated(w, -10, 10), chains=400,
-        steps=120, never_repeats=NEVER_REPEATS, unbalanced=UNBALANCED,
-        mistakes={cause: plain} if plain else None,
-    )  # fmt: skip
+def _require_proposal(exam: Exam, slope: float, dt: float) -> None:
+    """Where ln ψ is a straight line the Green's function is exact, so the moves are the trials."""
+    w = named(f"exp({slope}x)", lambda x: math.e ** (slope * x))
+    walker = _walker(exam, w, named(f"{slope} everywhere", lambda x: slope + 0 * x), dt)
+    starts = [0.0] * 300
+    paths = walker.paths(starts, 20)
+    moves = np.diff(paths)[np.diff(paths) != 0]
+    kicks = (moves - dt * slope / 2) / math.sqrt(dt)
+    if len(moves) < 1000 or exam.objects(evidence.of_cdf(stats.norm.cdf(kicks))):
+        raise Wrong(
+            "Its moves are not a drift and a kick of the right sizes.",
+            f"Expected mean {dt * slope / 2:.2f} and standard deviation {math.sqrt(dt):.2f}.",
+            f"Got mean {moves.mean():z.2f} and standard deviation {moves.std():.2f}.",
+            signs=walker.signs(starts, paths),
+            ask="Is the trial x + dt × gradient(x) / 2, plus √dt times a standard normal?",
+        )
+
+
+def _walker(exam: Exam, w: Function, gradient: Function, dt: float) -> Walker:
+    def walking(
+        drift: float = dt / 2, variance: float = dt, *, green: tuple[float, float] | None = None,
+        power: int = 1, stale: bool = False, ratio: Callable[[Any, Any], Any] = np.divide,
+    ) -> Step:  # fmt: skip
+        """`green` is the drift and the variance that the test assumes, if not the proposal's."""
+        pull, spread = green or (drift, variance)
+
+        def step(x: Array, _: Array) -> Array:
+            y = x + drift * gradient(x) + exam.rng.normal(0, math.sqrt(variance), len(x))
+            there, back = y - x - pull * gradient(x), x - y - pull * gradient(x if stale else y)
+            chance = ratio(w(y), w(x)) * np.exp(power * (there**2 - back**2) / (2 * spread))
+            return np.where(exam.rng.random(len(x)) < chance, y, x)
+
+        return step
+
+    mistakes = {
+        "there is no drift, so this is plain Metropolis. Use `gradient`.": walking(0),
+        HALF: walking(dt),
+        "the drift and the variance are both doubled: that is a time step of 2 dt.": walking(
+            dt, 2 * dt
+        ),
+        "the drift has the wrong sign. It must point uphill.": walking(-dt / 2),
+        "no step is refused, so the time-step error remains.": walking(power=0, ratio=lambda *_: 1),
+        "the plain ratio ψ′/ψ is used. The proposal is not symmetric, so it needs correcting.": (
+            walking(power=0)
+        ),
+        "the two Green's functions are swapped. The way back goes on top.": walking(power=-1),
+        "the way back uses the drift at the old point, not at the trial.": walking(stale=True),
+        "the Green's function lacks the 1/2 in its drift.": walking(green=(dt, dt)),
+        "the Green's function has dt under its exponent, not 2 dt.": walking(
+            green=(dt / 2, dt / 2)
+        ),
+        "the Green's function has / 2 * dt for / (2 * dt).": walking(green=(dt / 2, 1 / dt)),
+        "the kick is multiplied by dt, not by its root.": walking(
+            dt / 2, dt**2, green=(dt / 2, dt)
+        ),
+        "`density` is taken for a logarithm.": walking(ratio=lambda new, old: np.exp(new - old)),
+        "the ratio of densities is squared.": walking(ratio=lambda new, old: (new / old) ** 2),
+    }
+    return Walker(exam, (w, gradient), dt, mistakes)

@@ -8,6 +8,8 @@ from scipy.special import gammaincc
 from mclib.exercises.checker.estimates import require_estimate_and_error
 from mclib.exercises.checker.exam import Exam, exercise
 
+WEIGHTED = "Are the points drawn from g, and is each term divided by that same g, normalised?"
+
 
 def importance(power: float, n: int, rng: np.random.Generator) -> tuple[float, float]:
     x = (1 - rng.random(n)) ** (1 / (power + 1))
@@ -21,6 +23,10 @@ def importance(power: float, n: int, rng: np.random.Generator) -> tuple[float, f
     "same array of terms.",
 )
 def _importance(exam: Exam) -> None:
+    other_methods = {
+        "that is the scatter at uniform points. They must be drawn from g.": 4 / 15,
+        "g is always 2x, whatever `power` is.": 0.15,
+    }
     # Power 4 is left out: there, rounding can make a sound formula's variance negative.
     for k, n in ((1, 400), (3, 600), (0, 500), (2.5, 300)):
         m = 4 - k
@@ -30,10 +36,10 @@ def _importance(exam: Exam) -> None:
             "f is averaged without being divided by g.": (k + 1) / (k + 5),
             "g is not normalised: the factor power + 1 is missing.": (k + 1) / 5,
             "the points are uniform, but are weighted as if drawn from g.": 1 / ((k + 1) * (m + 1)),
+            "f is divided by power + 1 and then multiplied by x**power. Brackets?": 1 / (2 * k + 5),
         }
         wrong_sigmas = {
             "m/√(2m + 1) holds only for uniform points.": m / math.sqrt(2 * m + 1) / 5,
-            "that is the scatter at uniform points. They must be drawn from g.": 4 / 15,
             "that is the scatter of f, not of f/g.": math.sqrt(
                 (k + 1) / (k + 9) - ((k + 1) / (k + 5)) ** 2
             ),
@@ -41,7 +47,7 @@ def _importance(exam: Exam) -> None:
         }
         require_estimate_and_error(
             exam, k, n=n, exact=0.2, sigma=m / math.sqrt(25 - m * m) / 5, mistakes=mistakes,
-            wrong_sigmas=wrong_sigmas,
+            wrong_sigmas=wrong_sigmas, other_methods=other_methods, ask=WEIGHTED,
         )  # fmt: skip
 
 
@@ -59,17 +65,22 @@ def long_wait(k: int, threshold: float, n: int, rng: np.random.Generator) -> tup
     "Do not forget the normalisation of g.",
 )
 def _long_wait(exam: Exam) -> None:
-    for k, threshold in ((3, 15.0), (1, 6.0), (5, 20.0)):
+    for k, threshold in ((3, 15), (1, 6.0), (5, 22.0)):
         mean, exact = threshold / k, float(gammaincc(k, threshold))
+        passing = float(gammaincc(k, k))
         rate = 2 - 1 / mean  # of p² / g
         square = (mean / rate) ** k * gammaincc(k, rate * threshold)
         mistakes = {
-            "the trials are not weighted.": float(gammaincc(k, k)),
+            "the trials are not weighted.": passing,
             "the normalisation of g is missing from the weight.": exact / mean**k,
             "the weight is normalised for one wait, not for all k.": exact / mean ** (k - 1),
-            "no trial got past the threshold. Are the waits stretched?": 0,
+            "the trials that fall short must count in the average, as zeros.": exact / passing,
+            "the weight's normalisation is upside down.": exact / mean ** (2 * k),
         }
-        sigma = math.sqrt(square - exact**2)
+        wrong_sigmas = {"√(p(1 − p)/n) holds only for trials with no weights.": math.sqrt(exact)}
         require_estimate_and_error(
-            exam, k, threshold, n=700, exact=exact, sigma=sigma, mistakes=mistakes
-        )
+            exam, k, threshold, n=700, exact=exact, sigma=math.sqrt(square - exact**2),
+            mistakes=mistakes, wrong_sigmas=wrong_sigmas,
+            ask="Is each life stretched, and a trial's weight the product of true density over "
+            "stretched density?",
+        )  # fmt: skip

@@ -8,6 +8,9 @@ import numpy as np
 
 from mclib.exercises.checker.estimates import require_estimate, require_estimate_and_error
 from mclib.exercises.checker.exam import Exam, exercise, named
+from mclib.methods.functions import Function
+
+MEAN_VALUE = "that is the mean-value rule. It is sound, but here each dart must hit or miss."
 
 
 def hit_or_miss(
@@ -27,26 +30,40 @@ def hit_or_miss(
 )
 def _hit_or_miss(exam: Exam) -> None:
     for f, a, b, y_min, y_max in (
-        (named("x²", lambda x: x * x), 1.0, 3.0, 0.0, 9.0),
+        (named("x²", lambda x: x * x), 1, 3, 0, 9),
         (named("x³ − 1", lambda x: x * x * x - 1), -1.0, 2.0, -2.5, 7.5),
         (named("−3 / (1 + x²)", lambda x: -3 / (1 + x * x)), -0.5, 1.0, -3.0, 0.5),
     ):
-        heights, width = f(a + (b - a) * (np.arange(10_000) + 0.5) / 10_000), b - a
-        exact, box, baseline = width * heights.mean(), width * (y_max - y_min), y_min * width
-        mistakes = {
-            "the baseline is not added back: that is the area above the floor.": exact - baseline,
-            "the baseline is added with the wrong sign.": exact - 2 * baseline,
-            "the baseline is a height, and must be made an area.": exact - baseline + y_min,
-            "the area below the axis is counted as positive.": width * np.abs(heights).mean(),
-            "the area below the axis is left out.": width * heights.clip(0).mean(),
-            "that is the share of hits, not an area.": (exact - baseline) / box,
-            "the darts above the curve are counted.": box - exact + 2 * baseline,
-            "the width of the box is left out.": exact / width,
-        }
-        # Scoring +1 above the axis and -1 below it is right too, and scatters by up to the box.
-        require_estimate(
-            exam, f, a, b, y_min, y_max, n=700, exact=exact, largest_sigma=box, mistakes=mistakes
-        )
+        _require_darts(exam, f, a, b, y_min, y_max)
+
+
+def _require_darts(exam: Exam, f: Function, a: float, b: float, y_min: float, y_max: float) -> None:
+    u, width = (np.arange(10_000) + 0.5) / 10_000, b - a
+    heights = f(a + width * u)
+    exact, box, baseline = width * heights.mean(), width * (y_max - y_min), y_min * width
+    above, below = width * heights.clip(0).mean(), -width * heights.clip(None, 0).mean()
+    mistakes = {
+        "the baseline is not added back: that is the area above the floor.": exact - baseline,
+        "the baseline is added with the wrong sign.": exact - 2 * baseline,
+        "the baseline is a height, and must be made an area.": exact - baseline + y_min,
+        "the baseline is counted twice. Signed hits need none.": exact + baseline,
+        "the area below the axis is counted as positive.": above + below,
+        "the area below the axis is left out.": above,
+        "that is the share of hits, not an area.": (exact - baseline) / box,
+        "the darts above the curve are counted.": box - exact + 2 * baseline,
+        "the width of the box is left out.": exact / width,
+        "one random number makes both x and y.": baseline
+        + box * np.mean(y_min + (y_max - y_min) * u < heights),
+        "x is not shifted to start at a.": width * f(width * u).clip(y_min, y_max).mean(),
+    }
+    # Scoring +1 above the axis and -1 below it is right too, and scatters by up to the box. Darts
+    # scatter least if the boxes above and below the axis get n each.
+    least = math.sqrt(above * (width * y_max - above) + below * (-baseline - below))
+    require_estimate(
+        exam, f, a, b, y_min, y_max, n=700, exact=exact, largest_sigma=box, smallest_sigma=least,
+        mistakes=mistakes, other_methods={MEAN_VALUE: width * heights.std()},
+        ask="Which region do your hits measure, and how does its area differ from the integral?",
+    )  # fmt: skip
 
 
 def ball_volume(dim: int, radius: float, n: int, rng: np.random.Generator) -> tuple[float, float]:
@@ -61,19 +78,25 @@ def ball_volume(dim: int, radius: float, n: int, rng: np.random.Generator) -> tu
     "cube's volume, just as the estimate is.",
 )
 def _ball_volume(exam: Exam) -> None:
-    for dim, radius, n in ((3, 2.0, 500), (2, 0.75, 300), (5, 1.5, 600)):
+    for dim, radius, n in ((3, 2, 500), (2, 0.75, 300), (5, 1.5, 600)):
         cube, share = (2 * radius) ** dim, (math.pi / 4) ** (dim / 2) / math.gamma(dim / 2 + 1)
         exact, sigma = cube * share, math.sqrt(share * (1 - share))
         mistakes = {
             "that is the share of hits, not a volume.": share,
             "the side of the cube is twice the radius.": exact / 2**dim,
+            "only the radius is raised to the power, not twice the radius.": exact / 2 ** (dim - 1),
             "that is a ball of radius 1.": exact / radius**dim,
-            "a squared distance is compared with the radius.": exact / radius ** (dim / 2),
         }
+        if radius > 1:  # or that ball would stick out of the cube
+            mistakes["a squared distance is compared with the radius."] = exact / radius ** (
+                dim / 2
+            )
         require_estimate_and_error(
             exam, dim, radius, n=n, exact=exact, sigma=cube * sigma, mistakes=mistakes,
             wrong_sigmas={
                 "that is the error of the share of hits, not of the volume.": sigma,
+                "the error is scaled by the ball's volume, not by the cube's.": exact * sigma,
                 "√hits is the scatter only when hits are rare.": cube * math.sqrt(share),
             },
+            ask="Do the darts fill the cube, and is the share of hits scaled by the cube's volume?",
         )  # fmt: skip

@@ -1,12 +1,20 @@
 """Exercises for lesson 13."""
 
+import math
+from functools import cache
 from typing import Any
 
 import numpy as np
+from scipy import stats
 
 from mclib.exercises.checker import evidence
-from mclib.exercises.checker.exam import Exam, Wrong, exercise, first, require_equal
+from mclib.exercises.checker.exam import Exam, exercise, require_equal
+from mclib.exercises.checker.findings import Signs, Wrong
+from mclib.exercises.checker.results import brief
 from mclib.methods.arguments import Array
+
+SIDE = 4  # small enough to list every state
+RULE = "Is the cost of a flip 2 × spin × (the sum of its four neighbours, as they are now)?"
 
 
 def ising_energy(spins: np.ndarray) -> float:
@@ -19,15 +27,26 @@ def _ising_energy(exam: Exam) -> None:
     lattices = [exam.rng.choice([-1, 1], (size, size), p=[0.25, 0.75]) for size in (4, 7, 20)]
     for spins in [np.ones((5, 5), dtype=int), *lattices]:
         exact = _energies(spins)
+        down, across = (-np.sum(spins * np.roll(spins, 1, axis)) for axis in (0, 1))
         mistakes = {
             "every bond is counted twice.": 2 * exact,
             "the sign is wrong: aligned spins have the lower energy.": -exact,
             "that is the energy for each spin, not the total.": exact / spins.size,
-            "the bonds that wrap round the edges are missing.": -np.sum(spins[1:] * spins[:-1])
-            - np.sum(spins[:, 1:] * spins[:, :-1]),
-            "only one direction is counted.": exact / 2,
+            "the bonds that wrap round the edges are missing.": _open_energies(spins),
+            "np.roll has no axis, so each row runs on into the next.": down
+            - np.sum(spins * np.roll(spins, 1)),
+            "a bond between opposite spins scores 0, not +1.": exact / 2 - spins.size,
+            "that is half of the energy.": exact / 2,
+            "the bonds along rows are counted twice, and the others not at all.": 2 * across,
+            "the bonds down columns are counted twice, and the others not at all.": 2 * down,
+            "only the bonds in one direction are counted.": across,
+            "only one direction is counted.": down,
+            "the minus sign covers only one direction. Brackets?": across - down,
+            "the minus sign covers only one of the two directions.": down - across,
         }
-        require_equal(exam.array(spins, shape=()), exact, mistakes)
+        with exam.setting():
+            got = exam.array(spins, shape=())
+            require_equal(got, exact, mistakes, "Is each of the 2L² bonds counted exactly once?")
 
 
 def ising_sweep(spins: np.ndarray, temperature: float, rng: np.random.Generator) -> np.ndarray:
@@ -45,54 +64,156 @@ def _energies(spins: Any) -> Any:
     return -np.sum(spins * (np.roll(spins, 1, -1) + np.roll(spins, 1, -2)), axis=(-1, -2))
 
 
+def _open_energies(spins: Any) -> Any:
+    bonds = spins[..., 1:, :] * spins[..., :-1, :], spins[..., 1:] * spins[..., :-1]
+    return -np.sum(bonds[0], axis=(-1, -2)) - np.sum(bonds[1], axis=(-1, -2))
+
+
 @exercise(
     ising_sweep,
     hint="Flipping a spin turns each of its four bonds from good to bad, or from bad to good. "
     "A spin must see its neighbours as they are now.",
 )
 def _ising_sweep(exam: Exam) -> None:
-    size, runs = 4, 5000
-    states = (1 - 2 * (np.arange(2**16)[:, np.newaxis] >> np.arange(16) & 1)).reshape(-1, 4, 4)
-    energy, magnetization = _energies(states), states.sum(axis=(1, 2))
+    for temperature in (2.5, 4):
+        with exam.setting():
+            _require_equilibrium(exam, temperature)
+    with exam.setting():
+        _require_every_spin_tried(exam)
+    for temperature in (2.5, 4):
+        with exam.setting():
+            _require_relaxation(exam, temperature)
 
-    def weights(temperature: float) -> Array:
-        w: Array = np.exp(-energy / temperature)
-        return w / float(w.sum())
 
-    def sweep(spins: Any, temperature: float) -> Array:
-        swept = exam.array(spins, temperature, shape=(size, size))
-        if (np.abs(swept) != 1).any():
-            raise Wrong("Every spin must be +1 or −1.", f"Got the values {np.unique(swept)}.")
-        return swept
+@cache
+def _states() -> Any:
+    bits = np.arange(2 ** (SIDE * SIDE))[:, np.newaxis] >> np.arange(SIDE * SIDE) & 1
+    return (1 - 2 * bits).reshape(-1, SIDE, SIDE).astype(np.int8)
 
-    # A correct sweep of any kind carries the exact distribution into itself.
-    for temperature in (2.5, 4.0):
-        chance = weights(temperature)
-        before = states[exam.rng.choice(len(states), runs, p=chance)]
-        after = np.array([sweep(spins, temperature) for spins in before])
-        rise = _energies(after) - _energies(before)
-        if temperature == 4 and np.sum(after != before) < 1.5 * runs:  # a sweep changes 3 or more
-            raise Wrong("The lattice hardly changes.", cause="one spin is tried, and not L × L.")
-        if len(frozen := np.argwhere((after == before).all(axis=0))):
-            raise Wrong(
-                "Some sites are never updated.",
-                f"The spin at {tuple(frozen[0].tolist())} did not flip once in {runs:,} sweeps.",
-                cause="a range that stops one short, or only one colour of the checkerboard.",
-            )
-        m_before, m_after = (spins.sum(axis=(1, 2)) for spins in (before, after))
-        changes = rise, m_after**2 - m_before**2, m_after - m_before
-        if any(exam.objects(evidence.of_mean(change, 0)) for change in changes):
-            signs = {
-                "a flip that costs energy is never accepted.": rise.max() <= 0,
-                "neighbours are updated at the same moment, or the cost of a flip is too small. "
-                "It is 2 × spin × (sum of the neighbours).": rise.mean() > 0,
-                "flips that cost energy are accepted too seldom.": rise.mean() < 0,
-            }
-            raise Wrong(
-                "The sweep does not keep a lattice in equilibrium.",
-                f"Expected mean energy {chance @ energy:.2f} and mean M² "
-                f"{chance @ magnetization**2:.1f}.",
-                f"Got {_energies(after).mean():.2f} and {np.mean(m_after**2):.1f}, "
-                "after one sweep from equilibrium.",
-                cause=first([why for why, seen in signs.items() if seen]),
-            )
+
+def _traits(spins: Any) -> Array:
+    """The energy, that of the inner bonds, and M²."""
+    return np.array([_energies(spins), _open_energies(spins), spins.sum(axis=(-1, -2)) ** 2])
+
+
+def _chances(exponents: Array) -> Array:
+    weights: Array = np.exp(exponents - exponents.max())
+    return weights / float(weights.sum())
+
+
+def _swept(exam: Exam, lattices: Any, temperature: float) -> Array:
+    after = np.array(
+        [exam.array(spins.astype(int), temperature, shape=(SIDE, SIDE)) for spins in lattices]
+    )
+    if (np.abs(after) != 1).any():
+        raise Wrong("Every spin must be +1 or −1.", f"Got the values {brief(np.unique(after))}.")
+    return after
+
+
+def _require_equilibrium(exam: Exam, temperature: float) -> None:
+    """A correct sweep of any kind carries the exact distribution into itself."""
+    chance = _chances(-_energies(_states()) / temperature)
+    before = exam.rng.choice(_states(), 4000, p=chance)
+    after = _swept(exam, before, temperature)
+    if (frozen := (after == before).all(axis=0)).any():
+        row, column = np.indices(frozen.shape)
+        patterns = {
+            "the loops stop one short.": np.maximum(row, column) == SIDE - 1,
+            "the loops begin at 1, not at 0.": np.minimum(row, column) == 0,
+            "the edges are skipped.": (row % (SIDE - 1)) * (column % (SIDE - 1)) == 0,
+            "only one colour of the checkerboard is updated.": (row + column) % 2 != frozen[0, 0],
+        }
+        raise Wrong(
+            "Some sites are never updated.",
+            f"The spin at {tuple(np.argwhere(frozen)[0].tolist())} did not flip once in "
+            f"{len(after):,} sweeps.",
+            signs={why: (frozen == pattern).all() for why, pattern in patterns.items()},
+            ask="Do the loops reach every row and column, and is the changed lattice returned?",
+        )
+    changes = [*(_traits(after) - _traits(before)), np.sum(after - before, axis=(1, 2))]
+    if any(exam.objects(evidence.of_mean(change, 0)) for change in changes):
+        (energy, _, square), (got_energy, _, got_square) = _traits(_states()), _traits(after)
+        raise Wrong(
+            "The sweep does not keep a lattice in equilibrium.",
+            f"Expected mean energy {chance @ energy:.2f} and mean M² {chance @ square:.1f}.",
+            f"Got {got_energy.mean():.2f} and {got_square.mean():.1f}, after one sweep from "
+            "equilibrium.",
+            signs=_signs(exam, temperature, before, after),
+            ask=RULE,
+        )
+
+
+def _require_every_spin_tried(exam: Exam) -> None:
+    """In the cold, a lone reversed spin turns back as soon as it is tried, by any sound rule."""
+    runs, spins = 2000, SIDE * SIDE
+    lone = (1 - 2 * np.eye(spins))[exam.rng.integers(spins, size=runs)].reshape(-1, SIDE, SIDE)
+    after = _swept(exam, lone, 0.4)
+    healed = int(np.sum(_energies(after) == -2 * spins))
+    # A little below what L² tries at random sites give. Flipping every cluster by a coin, which
+    # often turns the whole lattice over, gives a half.
+    least = 0.5 if 0.4 < np.mean(after < 0) < 0.6 else 1 - math.exp(-1)
+    if exam.objects(stats.binom.cdf(healed, runs, least)):
+        raise Wrong(
+            "It does not do the work of a sweep.",
+            f"A lone reversed spin in a cold lattice should turn back in {least:.0%} of sweeps or "
+            f"more. It did in {healed / runs:.0%}.",
+            ask="Are there L × L tries, each decided by one spin and its neighbours?",
+        )
+
+
+def _settled(exam: Exam, starts: Any, temperature: float) -> Array:
+    """The traits of each of many chains, averaged once the start should be forgotten."""
+    history = [starts]
+    for _ in range(30):
+        history.append(_swept(exam, history[-1], temperature))
+    settled: Array = _traits(np.array(history[15:])).mean(axis=1)
+    return settled
+
+
+def _agrees(traits: Array, exponents: Array) -> float:
+    # Metropolis in a fixed order can never leave or enter a few states, so allow a little.
+    exact = _traits(_states()) @ _chances(exponents)
+    pairs = zip(traits, exact, strict=True)
+    return min(evidence.of_mean(seen, mean, slack=0.02 * abs(mean)) for seen, mean in pairs)
+
+
+def _require_relaxation(exam: Exam, temperature: float) -> None:
+    traits = _settled(exam, np.ones((60, SIDE, SIDE)), temperature)
+    exponents = -_energies(_states()) / temperature
+    if exam.objects(_agrees(traits, exponents)):
+        raise Wrong(
+            "From a lattice with every spin up, the sweeps do not reach equilibrium.",
+            f"Expected mean energy {_chances(exponents) @ _energies(_states()):.1f}, and got "
+            f"{traits[0].mean():.1f} after 15 to 30 sweeps.",
+            ask="Has every spin a chance to flip, with a random number of its own?",
+        )
+
+
+def _signs(exam: Exam, temperature: float, before: Any, after: Array) -> Signs:
+    """A wrong cost settles into another equilibrium. Moving all at once shows in one sweep."""
+    energy, traits = _energies(_states()), _settled(exam, after[:150], temperature)
+    exponents = {
+        "the cost of a flip is too small by half. It is 2 × spin × (sum of the neighbours).": (
+            -energy / (2 * temperature)
+        ),
+        "the cost of a flip is twice too large.": -2 * energy / temperature,
+        "the cost of a flip has the wrong sign.": energy / temperature,
+        "the edges are open. The lattice must wrap round.": -_open_energies(_states())
+        / temperature,
+    }
+    around = sum(np.roll(before, shift, axis) for shift in (1, -1) for axis in (1, 2))
+    ratio, coins = np.exp(-2 * before * around / temperature), exam.rng.random(before.shape)
+
+    def like(flip: Any) -> bool:
+        other = np.where(flip, -before, before)
+        gaps = [*(_traits(after) - _traits(other)), np.sum((after - other) * before, axis=(1, 2))]
+        return all(evidence.of_mean(gap, 0) > evidence.FITS for gap in gaps)
+
+    return {
+        "neighbours are updated at the same moment, from the old lattice.": like(coins < ratio)
+        or like(coins < ratio / (1 + ratio)),
+        "a flip that costs energy is never accepted.": (
+            _energies(after) <= _energies(before)
+        ).all(),
+        **{why: _agrees(traits, other) > evidence.FITS for why, other in exponents.items()},
+    }

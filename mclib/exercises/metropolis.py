@@ -8,16 +8,18 @@ import numpy as np
 from scipy import signal
 
 from mclib.exercises.checker import evidence
-from mclib.exercises.checker.chains import require_chain
-from mclib.exercises.checker.exam import Exam, Wrong, exercise, first, named
+from mclib.exercises.checker.chains import Step, Walker, require_chain, require_relaxation
+from mclib.exercises.checker.exam import Exam, exercise, named
+from mclib.exercises.checker.findings import Wrong
 from mclib.exercises.checker.samples import tabulated
+from mclib.methods.arguments import Array
 from mclib.methods.functions import Function
 
 FLOOR = 1e-300  # in place of 0, so that an answer may take logarithms
-NEVER_REPEATS = "a rejected step must count the old one again. Or is every trial accepted?"
-UNBALANCED = (
-    "Is the proposal centred on the present point, is the ratio up to date, and does the coin "
-    "have a random number of its own?"
+SHORT = "the blocks are too short, or the sum for τ stops too soon."
+BALANCED = (
+    "Is the proposal centred on the present point, is the ratio up to date, does the coin have a "
+    "random number of its own, and is the present point recorded at every step?"
 )
 
 
@@ -45,30 +47,93 @@ def _metropolis(exam: Exam) -> None:
         "two narrow humps",
         lambda x: (0.2 + (100 * x - 0.3) ** 2) * math.e ** (-5000 * x * x) + FLOOR,
     )
-    _require_walk(exam, bell, -12, 12, step=4.0, steps=250)
+    for step in (1, 30.0):
+        _require_step_size(exam, step)
+    _require_walk(exam, bell, -12, 12, step=4, steps=250, far=20)
     try:
         _require_walk(exam, ramp, 500, 600, step=70.0, steps=100)
     except (ValueError, ZeroDivisionError):  # as math.log(0) does; the method may still be sound
         floored = named(ramp.__name__, lambda x: ramp(x) + FLOOR)
         _require_walk(exam, floored, 500, 600, step=70.0, steps=100)
         exam.remarks.append("It raises an error where the density is exactly 0, as at a wall.")
-    _require_walk(exam, humps, -0.08, 0.08, step=0.04, steps=100)
+    _require_walk(exam, humps, -0.08, 0.08, step=0.04, steps=100, far=-0.2)
+
+
+def _require_step_size(exam: Exam, step: float) -> None:
+    """On a flat density, the moves are the proposals."""
+    flat = named("1 everywhere", lambda x: 1 + 0 * x)
+    with exam.setting():
+        Walker(exam, (flat,), step, {}).paths([0.5], 7)
+        moves = np.diff(Walker(exam, (flat,), step, {}).paths([0.5], 2000))
+        size = math.sqrt(np.mean(moves**2))
+        # A half-width gives 0.58, a full width 0.29, and a Gaussian of that width 1.
+        if moves.any() and not 0.15 < size / step < 1.3:
+            doubled = np.diff(exam.probe(flat, 0.5, 2 * step, 2000))
+            ignored = abs(math.sqrt(np.mean(doubled**2)) / size - 1) < 0.1
+            raise Wrong(
+                "Its moves are not of the size that `step` sets.",
+                f"Expected about {step / math.sqrt(3):.2g}, root mean square, and got {size:.2g}.",
+                cause="`step` is not used: twice the step gives the same moves." * ignored,
+                ask=BALANCED,
+            )
+        if moves.any() and not 0.9 * step < np.abs(moves).max() <= 1.001 * step:
+            exam.remarks.append("In this course, trials reach up to `step` on either side.")
 
 
 def _require_walk(
-    exam: Exam, w: Function, low: float, high: float, *, step: float, steps: int
+    exam: Exam, w: Function, low: float, high: float, *, step: float, steps: int, far: float = 0
 ) -> None:
-    mistakes = {
-        "it samples the square of the target.": tabulated(lambda x: w(x) ** 2, low, high),
-        "it samples the root of the target.": tabulated(lambda x: w(x) ** 0.5, low, high),
+    walker, law = Walker(exam, (w,), step, _mistakes(w, step, exam.rng)), tabulated(w, low, high)
+    with exam.setting():
+        require_chain(walker, law, steps=steps, ask=BALANCED)
+        if far:
+            require_relaxation(walker, law, far=far, steps=250, ask=BALANCED)
+
+
+def _mistakes(w: Function, step: float, rng: np.random.Generator) -> dict[str, Step]:
+    def jumps(x: Array) -> Array:
+        return rng.uniform(-step, step, len(x))
+
+    def tested(x: Array, trial: Array, ratio: Any = None) -> Array:
+        ratio = w(trial) / w(x) if ratio is None else ratio
+        return np.where(rng.random(len(x)) < ratio, trial, x)
+
+    def by_ratio(ratio: Callable[[Any, Any], Any]) -> Step:
+        return lambda x, _: tested(x, trial := x + jumps(x), ratio(w(trial), w(x)))
+
+    def retried(x: Array, _: Array) -> Array:
+        y = x
+        for _try in range(60):
+            y = np.where(y == x, tested(x, x + jumps(x)), y)
+        return y
+
+    def one_number(x: Array, _: Array) -> Array:
+        trial = x + step * (2 * (u := rng.random(len(x))) - 1)
+        return np.where(u * w(x) < w(trial), trial, x)
+
+    return {
+        "every trial is accepted.": lambda x, _: x + jumps(x),
+        "it tries again until a trial is accepted. A rejected step must count the old point "
+        "again.": retried,
+        "the ratio is upside down.": by_ratio(lambda new, old: old / new),
+        "the test is reversed: it moves when u is above the ratio.": by_ratio(
+            lambda new, old: 1 - new / old
+        ),
+        "it samples the square of the target.": by_ratio(lambda new, old: (new / old) ** 2),
+        "it samples the root of the target.": by_ratio(lambda new, old: (new / old) ** 0.5),
+        "`density` is taken for a logarithm.": by_ratio(lambda new, old: np.exp(new - old)),
+        "the new density is not divided by the old one.": by_ratio(lambda new, _: new),
+        "the ratio keeps the density at `start`, after the walker has moved.": lambda x, start: (
+            tested(x, trial := x + jumps(x), w(trial) / w(start))
+        ),
+        "one random number is both the proposal and the coin.": one_number,
+        "the proposal is one-sided. A step back must be as likely as a step forward.": (
+            lambda x, _: tested(x, x + abs(jumps(x)))
+        ),
+        "trials are centred on `start`, not on the present point.": lambda x, start: tested(
+            x, start + jumps(x)
+        ),
     }
-    paths = require_chain(
-        exam, lambda start, n: (w, start, step, n), tabulated(w, low, high),
-        chains=400, steps=steps, never_repeats=NEVER_REPEATS, unbalanced=UNBALANCED,
-        mistakes=mistakes,
-    )  # fmt: skip
-    if not 0.9 * step < np.abs(np.diff(paths)).max() <= 1.001 * step:
-        exam.remarks.append("Its proposal is sound, but in this course `step` is the half-width.")
 
 
 def chain_error(series: np.ndarray) -> float:
@@ -88,24 +153,54 @@ def chain_error(series: np.ndarray) -> float:
     "blocks, each much longer than τ, and treat the blocks' means as independent.",
 )
 def _chain_error(exam: Exam) -> None:
-    n, runs = 20_000, 16
-    for tau, sigma in ((16, 3.0), (1, 0.2), (40, 0.5)):
-        memory = (tau - 1) / (tau + 1)
-        noise = sigma * math.sqrt(1 - memory**2) * exam.rng.standard_normal((runs, n + 500))
-        series = 7 + signal.lfilter([1], [1, -memory], noise)[:, 500:]
-        exact = sigma * math.sqrt(tau / n)
-        ratios = np.array([exam.array(one, shape=()) for one in series]) / exact
-        # Every sound method has a little bias, from where it stops its sum or cuts its blocks.
-        p, ratio = evidence.of_mean(ratios, 1, slack=0.1), ratios.mean()
-        if exam.objects(p) or not 0.5 < ratio < 2:
-            slips = {
-                "that is σ/√N, which holds only for independent points.": tau**-0.5,
-                "the error grows as the square root of τ.": tau**0.5,
-                "each lag counts twice in τ.": math.sqrt((1 + tau) / 2 / tau),
-                "that is τ itself.": tau / exact,
-            }
-            raise Wrong(
-                "The error bar is not right.",
-                f"Expected about {exact:.3g}, and got {ratio * exact:.3g} on average.",
-                cause=first([why for why, slip in slips.items() if abs(ratio / slip - 1) < 0.12]),
-            )
+    # With a fast part as well as a slow one, as in a real chain, lag 1 does not give τ away.
+    for slow, share, sigma in (
+        (16, 1, 3.0),
+        (1, 1, 0.2),
+        (40, 1, 0.5),
+        (30, 0.4, 2.0),
+        (4, 1, 9.0),
+    ):
+        with exam.setting():
+            _require_error(exam, (slow - 1) / (slow + 1), share, sigma)
+
+
+def _require_error(exam: Exam, memory: float, share: float, sigma: float) -> None:
+    """The series' autocorrelation at lag k is share × memory^k."""
+    n, runs, lags = 20_000, 16, np.arange(1, 1000)
+    kicks, fast = exam.rng.standard_normal((2, runs, n + 500))
+    slow = signal.lfilter([math.sqrt(1 - memory**2)], [1, -memory], kicks)
+    series = 7 + sigma * (math.sqrt(share) * slow + math.sqrt(1 - share) * fast)[:, 500:]
+    rho = share * memory**lags
+    tau, naive = 1 + 2 * rho.sum(), sigma / math.sqrt(n)
+    errors, exact = np.array([exam.array(one, shape=()) for one in series]), naive * math.sqrt(tau)
+    # Every sound method has a little bias, from where it stops its sum or cuts its blocks.
+    if not exam.objects(evidence.of_mean(errors / exact, 1, slack=0.1)) and (
+        0.5 < errors.mean() / exact < 2
+    ):
+        return
+    taus = {  # that would give the same error bar
+        "that is σ/√N, which holds only for independent points.": 1,
+        "the error grows as the square root of τ.": tau**2,
+        "each lag counts twice in τ.": (1 + tau) / 2,
+        "lag 0 is counted too often: τ is 1 + 2 × (the sum from lag 1).": tau + 2,
+        "τ is guessed from lag 1 alone, which misses a slow tail.": (1 + rho[0]) / (1 - rho[0]),
+        "that is τ itself.": (tau / naive) ** 2,
+        "that is the variance of the mean. An error is its square root.": (tau * naive) ** 2,
+    }
+    for reach in (3, 5, 7, 10, 12, 15, 20, 25, 30, 40, 50):  # the two faults look alike
+        taus[f"it looks only about {reach} steps back: {SHORT}"] = 1 + 2 * rho[:reach].sum()
+        in_blocks = 1 + 2 * rho @ np.maximum(1 - lags / reach, 0)
+        taus[f"it looks at most {reach} steps back: {SHORT}"] = in_blocks
+    raise Wrong(
+        "The error bar is not right.",
+        f"This series has τ = {tau:.0f}.",
+        f"Expected about {exact:.3g}, and got {errors.mean():.3g} on average.",
+        signs={
+            why: errors.std() < 0.15 * errors.mean()
+            and evidence.of_mean(errors / naive / math.sqrt(other), 1, slack=0.01) > evidence.FITS
+            for why, other in taus.items()
+        },
+        ask="Does your sum, or each block, reach far beyond τ? Is the result σ√(τ/N), or the "
+        "blocks' scatter over the root of their number?",
+    )

@@ -2,14 +2,22 @@
 
 import itertools
 import math
+from collections import Counter
+from collections.abc import Callable, Iterable
+from functools import partial
 
 import numpy as np
 from scipy import stats
 
-from mclib.exercises.checker.exam import Exam, Wrong, exercise
-from mclib.exercises.checker.samples import RESEEDED, require_sampler
+from mclib.exercises.checker import evidence
+from mclib.exercises.checker.exam import Exam, exercise
+from mclib.exercises.checker.findings import Wrong
+from mclib.exercises.checker.results import brief
+from mclib.exercises.checker.samples import require_sampler
+from mclib.methods.arguments import Array
 
-UNFAIR = "the chance of taking an item is not (still needed) / (still left)."
+CHOICES = 12_000
+Tally = Counter[tuple[float, ...]]
 
 
 def geometric(p: float, n: int, rng: np.random.Generator) -> np.ndarray:
@@ -25,7 +33,7 @@ def geometric(p: float, n: int, rng: np.random.Generator) -> np.ndarray:
     "should ever come out?",
 )
 def _geometric(exam: Exam) -> None:
-    for p, n in ((0.3, 50_000), (0.85, 50_000), (0.04, 20_000)):
+    for p, n in ((0.3, 50_000), (0.85, 50_000), (0.04, 10_000), (0.002, 1000)):
         mistakes = {
             "that counts only the failures, as the floor does. The success is a trial too.": (
                 stats.geom(p, loc=-1)
@@ -33,8 +41,14 @@ def _geometric(exam: Exam) -> None:
             "one trial too many is counted.": stats.geom(p, loc=1),
             "p and 1 − p are swapped.": stats.geom(1 - p),
             "the rate of the exponential is −ln(1 − p), not p.": stats.geom(-math.expm1(-p)),
+            "it rounds to the nearest whole number, and not upward.": partial(_rounded, p),
         }
-        require_sampler(exam, p, n=n, law=stats.geom(p), mistakes=mistakes)
+        ask = "Can the count be 1, and is there no upper limit to it?"
+        require_sampler(exam, p, n=n, law=stats.geom(p), mistakes=mistakes, ask=ask)
+
+
+def _rounded(p: float, u: Array) -> Array:
+    return np.maximum(np.round(np.log(u) / math.log1p(-p)), 1)
 
 
 def poisson(mean: float, n: int, rng: np.random.Generator) -> np.ndarray:
@@ -51,13 +65,17 @@ def poisson(mean: float, n: int, rng: np.random.Generator) -> np.ndarray:
     "that overshoots belong in the count? And what is exp(−800) to a computer?",
 )
 def _poisson(exam: Exam) -> None:
-    for mean, n in ((3.0, 40_000), (0.4, 40_000), (800.0, 2000)):
+    for mean, n in ((3, 40_000), (0.4, 40_000), (800, 1500), (900.0, 500)):
         mistakes = {
             "the arrival that comes too late is counted too.": stats.poisson(mean, loc=1),
+            "the count is one too few.": stats.poisson(mean, loc=-1),
             "the mean is used as a rate.": stats.poisson(1 / mean),
             "exp(−mean) has underflowed to 0. Work with logarithms.": stats.poisson(745),
         }
-        require_sampler(exam, mean, n=n, law=stats.poisson(mean), mistakes=mistakes)
+        ask = "Is every arrival before the end counted, and no other?"
+        if mean > 745:
+            ask = "It must hold for any mean. Is there a fixed limit in it, or an exp(−mean)?"
+        require_sampler(exam, mean, n=n, law=stats.poisson(mean), mistakes=mistakes, ask=ask)
 
 
 def selection(k: int, items: int, rng: np.random.Generator) -> list[int]:
@@ -70,31 +88,101 @@ def selection(k: int, items: int, rng: np.random.Generator) -> list[int]:
 
 @exercise(selection, hint="Both the top and the bottom of the fraction change as you go along.")
 def _selection(exam: Exam) -> None:
-    lengths = {"the chance must follow how many are still needed.": range(999)}
+    for k, items in ((2, 5), (3, 7), (1, 4)):
+        with exam.setting():
+            _require_fair(exam, k, items)
+    for k, items in ((4, 4), (0, 3), (10, 1000)):
+        with exam.setting():
+            if fault := _fault(_tally(partial(_choice, exam, k, items), 20), k, items):
+                raise fault
 
-    def choose(k: int, items: int) -> tuple[float, ...]:
-        chosen = sorted(exam.array(k, items, shape=(k,), lengths=lengths).tolist())
+
+def _require_fair(exam: Exam, k: int, items: int) -> None:
+    tally = _tally(partial(_choice, exam, k, items), CHOICES)
+    subsets = list(itertools.combinations(range(items), k))
+    fault = _fault(tally, k, items)
+    if not fault and len(tally) == 1:
+        raise exam.no_chance("Every call gave the very same subset.")
+    if not fault and exam.objects(stats.chisquare([tally[one] for one in subsets]).pvalue):
+        rarest, commonest = min(subsets, key=tally.__getitem__), max(subsets, key=tally.__getitem__)
+        fault = Wrong(
+            "Some subsets are likelier than others.",
+            f"Expected each about {CHOICES / len(subsets):.0f} times in {CHOICES:,}.",
+            f"Got {commonest} {tally[commonest]} times, and {rarest} {tally[rarest]} times.",
+            ask="Has the first item the same chance as the last, and each pair as any other?",
+        )
+    if fault:
+        fault.signs = {
+            why: evidence.of_same_counts(tally, _tally(choose, CHOICES)) > evidence.FITS
+            for why, choose in _unfair(k, items, exam.rng).items()
+        }
+        raise fault
+
+
+def _choice(exam: Exam, k: int, items: int) -> list[float]:
+    chosen: list[float] = exam.call(k, items).ravel().tolist()
+    return chosen
+
+
+def _tally(choose: Callable[[], Iterable[float]], times: int) -> Tally:
+    return Counter(tuple(sorted(choose())) for _ in range(times))
+
+
+def _fault(tally: Tally, k: int, items: int) -> Wrong | None:
+    for chosen in tally:
+        got = f"Got {brief([item if item % 1 else int(item) for item in chosen])}."
+        if len(chosen) != k:
+            return Wrong(f"It must choose {k} of the items.", got, ask="Can it end too soon?")
         if len(set(chosen)) < k:
-            raise Wrong(
-                "An item is chosen twice.", f"Got {chosen}.", cause="drawing with replacement."
+            return Wrong(
+                "An item is chosen twice.", got, ask="Does a chosen item stay in the draw?"
             )
         if not set(chosen) <= set(range(items)):
-            raise Wrong(f"The items are numbered 0 to {items - 1}.", f"Got {chosen}.")
-        return tuple(chosen)
+            return Wrong(f"The items are numbered 0 to {items - 1}.", got)
+    return None
 
-    for k, items in ((2, 5), (4, 4), (0, 3)):
-        choose(k, items)
-    for k, items in ((2, 5), (3, 7), (1, 4)):
-        tally: dict[tuple[float, ...], int] = dict.fromkeys(
-            itertools.combinations(range(items), k), 0
-        )
-        for _ in range(15_000):
-            tally[choose(k, items)] += 1
-        if exam.objects(stats.chisquare(list(tally.values())).pvalue):
-            rarest, commonest = min(tally, key=tally.__getitem__), max(tally, key=tally.__getitem__)
-            raise Wrong(
-                "Some subsets are likelier than others.",
-                f"Expected each about {15_000 / len(tally):.0f} times in 15,000.",
-                f"Got {commonest} {tally[commonest]} times, and {rarest} {tally[rarest]} times.",
-                cause=RESEEDED if tally[commonest] == 15_000 else UNFAIR,
-            )
+
+def _unfair(k: int, items: int, rng: np.random.Generator) -> dict[str, Callable[[], list[int]]]:
+    def in_turn(chance: Callable[[int, int], float]) -> Callable[[], list[int]]:
+        def choose() -> list[int]:
+            chosen: list[int] = []
+            for item in range(items):
+                if rng.random() < chance(k - len(chosen), items - item):
+                    chosen.append(item)
+            return chosen
+
+        return choose
+
+    def reservoir(too_few: int) -> list[int]:
+        held = list(range(k))
+        for item in range(k, items):
+            if (place := int((item + 1 - too_few) * rng.random())) < k:
+                held[place] = item
+        return held
+
+    rule = "It must be (still needed) / (still left)."
+    return {
+        f"the chance of taking an item is always k / items. {rule}": in_turn(lambda *_: k / items),
+        f"the chance is k / items until k are taken. {rule}": in_turn(
+            lambda needed, _: k / items * (needed > 0)
+        ),
+        f"the chance is k / items until the rest must be taken. {rule}": in_turn(
+            lambda needed, left: 1 if needed == left else k / items * (needed > 0)
+        ),
+        f"the top of the chance stays at k. {rule}": in_turn(
+            lambda needed, left: k / left * (needed > 0)
+        ),
+        f"the bottom of the chance stays at `items`. {rule}": in_turn(
+            lambda needed, _: needed / items
+        ),
+        "the number still left is one too large.": in_turn(
+            lambda needed, left: needed / (left + 1)
+        ),
+        "the reservoir's chance is k / i, but item i is the (i + 1)th.": partial(reservoir, 1),
+        "the reservoir's chance is off by one: it is too small.": partial(reservoir, -1),
+        "drawing with replacement.": lambda: rng.integers(items, size=k).tolist(),
+        "the items are counted from 1.": lambda: (rng.permutation(items)[:k] + 1).tolist(),
+        "the last item is never chosen, as if there were one item fewer.": lambda: rng.permutation(
+            items - 1
+        )[:k].tolist(),
+    }

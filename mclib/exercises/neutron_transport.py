@@ -1,10 +1,16 @@
 """Exercises for lesson 11."""
 
 import numpy as np
+from scipy import linalg
 from scipy.special import expn
 
-from mclib.exercises.checker.estimates import require_estimate
+from mclib.exercises.checker.estimates import require_estimate, require_use_of_n
 from mclib.exercises.checker.exam import Exam, exercise
+from mclib.methods.arguments import Array
+
+UNIFORM = (np.arange(400) + 0.5) / 400
+BY_ANGLE, STRAIGHT = np.cos(np.pi / 2 * UNIFORM), np.ones(1)  # as cosines
+ANGLE = "the angle is drawn uniformly, but it is its cosine that is uniform."
 
 
 def escape(thickness: float, n: int, rng: np.random.Generator) -> float:
@@ -20,18 +26,28 @@ def escape(thickness: float, n: int, rng: np.random.Generator) -> float:
     "The slab has two faces.",
 )
 def _escape(exam: Exam) -> None:
-    angles = np.pi / 2 * (np.arange(2000) + 0.5) / 2000
-    for thickness in (1.0, 3.0):
+    for thickness in (1, 3.0, 0.3):
         exact = float(0.5 - expn(3, thickness)) / thickness
-        tilted = np.cos(angles) * -np.expm1(-thickness / np.cos(angles)) / thickness
         mistakes = {
             "only one face is counted.": exact / 2,
-            "the angle is drawn uniformly, but it is its cosine that is uniform.": tilted.mean(),
-            "every neutron flies straight at a face.": -np.expm1(-thickness) / thickness,
+            ANGLE: _escaping(thickness, BY_ANGLE),
+            "every neutron flies straight at a face.": _escaping(thickness, STRAIGHT),
+            "the cosine covers only half of its range.": _escaping(thickness, UNIFORM / 2),
+            "the way to a face is the depth over the cosine, not times it.": _escaping(
+                thickness, 1 / UNIFORM
+            ),
             "every neutron starts in the middle.": float(expn(2, thickness / 2)),
             "those are the neutrons that stay in.": 1 - exact,
         }
-        require_estimate(exam, thickness, n=1000, exact=exact, largest_sigma=0.5, mistakes=mistakes)
+        require_estimate(
+            exam, thickness, n=1000, exact=exact, largest_sigma=0.5, mistakes=mistakes,
+            ask="Has each neutron its own depth, cosine and flight, and two faces to leave by?",
+        )  # fmt: skip
+    require_use_of_n(exam, 1.0)
+
+
+def _escaping(thickness: float, cosines: Array) -> float:
+    return float(np.mean(cosines * -np.expm1(-thickness / cosines)) / thickness)
 
 
 def transmission(thickness: float, scattering: float, n: int, rng: np.random.Generator) -> float:
@@ -47,17 +63,20 @@ def transmission(thickness: float, scattering: float, n: int, rng: np.random.Gen
     return through / n
 
 
-def _by_integral_equation(thickness: float, scattering: float) -> tuple[float, float]:
-    """The shares reflected and transmitted, from the density of collisions in 300 layers."""
-    edges = np.linspace(0, thickness, 301)
-    z = (edges[1:] + edges[:-1]) / 2
-    ahead = edges[:, np.newaxis] - z
-    next_collision = np.diff(np.sign(ahead) * (1 - expn(2, np.abs(ahead))), axis=0) / 2
-    collisions = np.linalg.solve(
-        np.eye(len(z)) - scattering * next_collision, -np.diff(np.exp(-edges))
-    )
-    back, through = (scattering * collisions @ expn(2, d) / 2 for d in (z, thickness - z))
-    return float(back), float(through + np.exp(-thickness))
+def _by_flight(
+    thickness: float, scattering: float, cosines: Array = UNIFORM, beam: Array = STRAIGHT
+) -> tuple[Array, Array]:
+    """The shares reflected and transmitted on each flight, from the collisions in 200 layers."""
+    halves = np.linspace(0, thickness, 401)[:, np.newaxis]  # the layers' edges and middles
+    beyond, entering = (np.exp(-halves / mu).mean(axis=1) for mu in (cosines, beam))
+    leaves = beyond[1::2] / 2  # by the near face, from the middle of each layer
+    onward = linalg.toeplitz([1 - 2 * leaves[0], *-np.diff(leaves)])
+    collisions, back, through = -np.diff(entering[::2]), [0.0], [entering[-1]]
+    while collisions.sum() > 1e-6:
+        back.append(scattering * collisions @ leaves)
+        through.append(scattering * collisions @ leaves[::-1])
+        collisions = scattering * onward @ collisions
+    return np.array(back), np.array(through)
 
 
 @exercise(
@@ -66,18 +85,30 @@ def _by_integral_equation(thickness: float, scattering: float) -> tuple[float, f
     "Its first flight is straight in.",
 )
 def _transmission(exam: Exam) -> None:
-    for thickness, scattering in ((0.8, 0.75), (2.0, 0.9)):
-        back, exact = _by_integral_equation(thickness, scattering)
+    for thickness, scattering, n in ((2, 0.9, 500), (0.8, 0.75, 500), (8, 1, 60), (4.0, 0.98, 150)):
+        slab = thickness, scattering
+        back, through = _by_flight(*slab)
+        exact = through.sum()
         mistakes = {
-            "that is the share reflected.": back,
-            "those reflected are counted too, or none is ever scattered backward.": back + exact,
-            "only those that never collide get through.": np.exp(-thickness),
-            "scattering and absorption are swapped.": _by_integral_equation(
-                thickness, 1 - scattering
-            )[1],
+            "that is the share reflected.": back.sum(),
+            "those reflected are counted too.": back.sum() + exact,
+            "only those that never collide get through.": through[0],
+            "scattering and absorption are swapped.": _by_flight(thickness, 1 - scattering)[
+                1
+            ].sum(),
             "the neutrons never change direction.": np.exp(-(1 - scattering) * thickness),
             "a neutron can be absorbed after it has left.": scattering * exact,
+            ANGLE: _by_flight(*slab, BY_ANGLE)[1].sum(),
+            "it scatters only straight forward or back.": _by_flight(*slab, STRAIGHT)[1].sum(),
+            "the beam comes in at random angles.": _by_flight(*slab, beam=UNIFORM)[1].sum(),
+            **{
+                f"histories are cut short, after about {most} flights.": through[:most].sum()
+                for most in (2, 3, 5, 10, 15, 20, 25, 30, 50)
+            },
         }
         require_estimate(
-            exam, thickness, scattering, n=500, exact=exact, largest_sigma=0.5, mistakes=mistakes
-        )
+            exam, *slab, n=n, exact=exact, largest_sigma=0.5, mistakes=mistakes,
+            ask="Does each neutron start straight in, and go on until it leaves by either face or "
+            "is absorbed, however long that takes?",
+        )  # fmt: skip
+    require_use_of_n(exam, 1.0, 0.5)

@@ -2,8 +2,11 @@
 
 import numpy as np
 
-from mclib.exercises.checker.exam import Exam, Wrong, exercise, first, require_equal
+from mclib.exercises.checker.exam import Exam, exercise, require_equal
+from mclib.exercises.checker.findings import Wrong
 from mclib.methods.lcg import LCG
+
+SEED_FIRST = "the seed is included. The first state is the one after it."
 
 
 def lcg(a: int, c: int, m: int, seed: int, n: int) -> list[int]:
@@ -16,35 +19,44 @@ def lcg(a: int, c: int, m: int, seed: int, n: int) -> list[int]:
 
 @exercise(lcg, hint="Update the state first, and record it afterwards. Keep it a Python integer.")
 def _lcg(exam: Exam) -> None:
-    for a, c, m, seed, n in [
+    for setting in [
         (7, 0, 10, 3, 6),
         (21, 7, 100, 0, 150),
+        (137, 187, 256, 5, 300),
+        (65539, 0, 2**31, 1, 2000),
         (16807, 0, 2**31 - 1, 1, 2000),
         (1664525, 1013904223, 2**32, 2**32 - 1, 1),
         (25214903917, 11, 2**48 - 59, 2**47 + 1, 500),  # states fit a float; products, no int64
+        (2**40 + 15, 0, 2**47 - 115, 2**46 + 3, 500),
     ]:
-        seed_first = "the seed is included. The first state is the one after it."
-        got = exam.array(a, c, m, seed, n, shape=(n,), lengths={seed_first: range(n + 1, n + 2)})
-        expected = LCG(a, c, m, seed).states(n)
-        if np.array_equal(got, expected):
-            continue
-        at = int(np.argmax(got != expected))
-        product = a * int(expected[at - 1] if at else seed) + c
-        signs = {
-            seed_first: got[0] == seed and np.array_equal(got[1:], expected[:-1]),
-            "those are the states divided by m.": np.allclose(got, expected / m),
-            "the increment c is left out.": np.array_equal(got, LCG(a, 0, m, seed).states(n)),
-            "every state is made from the seed, not from the one before.": n > 1
-            and np.ptp(got) == 0,
-            "the remainder must be taken last, after adding c.": product < 2**31 and got.max() >= m,
-            "overflow. The product is too large for NumPy's integers or for a float.": product
-            >= 2**31,
-        }
-        raise Wrong(
-            "The states are not right.",
-            f"Expected {expected[at]} at index {at}, and got {got[at]:.16g}.",
-            cause=first([why for why, seen in signs.items() if seen]),
-        )
+        with exam.setting():
+            _require_states(exam, *setting)
+
+
+def _require_states(exam: Exam, a: int, c: int, m: int, seed: int, n: int) -> None:
+    got, expected = exam.series(a, c, m, seed, n, one_more=SEED_FIRST), lcg(a, c, m, seed, n)
+    if np.array_equal(got, expected):
+        return
+    at, before = int(np.argmax(got != expected)), [seed, *expected[:-1]]
+    product = a * before[at] + c
+    wrapped = [(product + half) % (2 * half) - half for half in (2**31, 2**63)]
+    inexact = [*wrapped, product % 2**64, float(a) * before[at] + c, float(product)]
+    raise Wrong(
+        "The states are not right.",
+        f"Expected {expected[at]} at index {at}, and got {got[at]:.16g}.",
+        signs={
+            SEED_FIRST: np.array_equal(got, before),
+            "those are the states divided by m.": np.allclose(got, np.divide(expected, m)),
+            "the increment c is left out.": np.array_equal(got, lcg(a, 0, m, seed, n)),
+            "every state is made from the seed, not from the one before.": (
+                got == expected[0]
+            ).all(),
+            "the remainder must be taken last, after adding c.": got[at] == (product - c) % m + c,
+            "overflow. The product is too large for NumPy's integers or for a float.": got[at]
+            in [value % m for value in inexact],
+        },
+        ask="Is each state (a s + c) mod m, worked out in Python's own integers?",
+    )
 
 
 def period(a: int, c: int, m: int, seed: int) -> int:
@@ -66,9 +78,13 @@ def _period(exam: Exam) -> None:
         (7, 0, 10, 3),
         (22, 0, 25, 15),
         (137, 187, 256, 0),
-        (3, 0, 2**14, 1),
+        (21, 7, 100, 0),
         (6, 0, 64, 1),
+        (14, 3, 200, 2),
         (14, 3, 1000, 2),
+        (3, 1, 10, 27),  # the explorer's sliders can set a seed beyond m
+        (1, 0, 7, 4),
+        (3, 0, 2**14, 1),
     ]:
         exact = LCG(a, c, m, seed).period()
         visited = len({seed, *lcg(a, c, m, seed, m)})
@@ -76,7 +92,11 @@ def _period(exam: Exam) -> None:
             "the states that lead into the cycle are counted too.": visited,
             "the count is one too many.": exact + 1,
             "the count is one too few.": exact - 1,
-            "most of the lead-in to the cycle is counted too.": visited - 1,
+            "most of the lead-in to the cycle is counted too.": len(set(lcg(a, c, m, seed, m))),
         }
+        if visited > exact:
+            mistakes["it waits for the seed, which never comes back, and gives up at m."] = m
         exam.note = "Here the seed itself never comes back." if visited > exact else ""
-        require_equal(exam.array(a, c, m, seed, shape=()), exact, mistakes)
+        with exam.setting():
+            got = exam.array(a, c, m, seed, shape=())
+            require_equal(got, exact, mistakes, "How many steps lie between two visits to a state?")

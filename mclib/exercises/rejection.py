@@ -10,7 +10,7 @@ from mclib.exercises.checker.exam import Exam, exercise, named
 from mclib.exercises.checker.samples import Law, require_sampler, tabulated
 from mclib.methods.functions import Function
 
-TOO_FEW = "n darts are thrown. Keep throwing until n have been accepted."
+TOO_FEW = "a fixed number of darts is thrown. Keep throwing until n have been accepted."
 
 
 def rejection(
@@ -50,14 +50,16 @@ def _box_mistakes(w: Function, a: float, b: float, ceiling: float) -> dict[str, 
     "You cannot know beforehand how many darts it will take.",
 )
 def _rejection(exam: Exam) -> None:
-    for w, a, b, ceiling in (
-        (named("x²", lambda x: x * x), 0.5, 2.5, 6.25),
-        (named("0.3 / (1 + x²)", lambda x: 0.3 / (1 + x * x)), -2.0, 3.0, 0.3),
-        (named("|x² − 1|", lambda x: abs(x * x - 1)), -1.5, 1.25, 1.4),
+    for w, a, b, ceiling, n in (
+        (named("x²", lambda x: x * x), 0.5, 2.5, 6.25, 30_000),
+        (named("0.3 / (1 + x²)", lambda x: 0.3 / (1 + x * x)), -2, 3, 0.3, 30_000),
+        (named("|2x² − 2|", lambda x: abs(2 * x * x - 2)), -1.5, 1.25, 2.8, 30_000),
+        (named("x⁹", lambda x: x**9), 0, 1, 2, 8000),  # one dart in twenty is accepted
     ):
         require_sampler(
-            exam, w, a, b, ceiling, n=30_000, law=tabulated(w, a, b),
+            exam, w, a, b, ceiling, n=n, law=tabulated(w, a, b),
             mistakes=_box_mistakes(w, a, b, ceiling), too_few=TOO_FEW,
+            ask="Does each dart get a new place and a new height, however many it takes?",
         )  # fmt: skip
 
 
@@ -78,11 +80,26 @@ def gaussian_tail(threshold: float, n: int, rng: np.random.Generator) -> list[fl
     "from, and another is never more than 1.",
 )
 def _gaussian_tail(exam: Exam) -> None:
-    for threshold in (6.0, 1.0, 2.5):
-        mistakes = {
-            "the envelope's own draws are all kept.": stats.expon(threshold, 1 / threshold),
-            "the threshold is not added back.": stats.truncnorm(threshold, np.inf, -threshold),
-            "a half-Gaussian is moved along, but a tail is steeper.": stats.halfnorm(threshold),
-        }
-        law = stats.truncnorm(threshold, np.inf)
-        require_sampler(exam, threshold, n=30_000, law=law, mistakes=mistakes, too_few=TOO_FEW)
+    for threshold in (6, 1.0, 2.5):
+        require_sampler(
+            exam, threshold, n=30_000, law=stats.truncnorm(threshold, np.inf),
+            mistakes=_tail_mistakes(threshold), too_few=TOO_FEW,
+            ask="Does the envelope q cover the whole tail, and is the chance of acceptance w/q?",
+        )  # fmt: skip
+
+
+def _tail_mistakes(t: float) -> dict[str, Law]:
+    def shaped(exponent: Function) -> Law:
+        return tabulated(lambda x: np.exp(-exponent(x - t)), t, t + 12)
+
+    # Under an envelope exp(-t y), or exp(-y), accepting by w alone leaves that factor in.
+    plain = "the chance of acceptance is w, and not w/q: the envelope must be divided out"
+    return {
+        "the envelope's own draws are all kept.": stats.expon(t, 1 / t),
+        "the threshold is not added back.": stats.truncnorm(t, np.inf, -t),
+        "a half-Gaussian is moved along, but a tail is steeper.": stats.halfnorm(t),
+        f"{plain}.": shaped(lambda y: 2 * t * y + y * y / 2),
+        f"{plain} again.": shaped(lambda y: (t + 1) * y + y * y / 2),
+        "the 1/2 is missing from the chance of acceptance.": shaped(lambda y: t * y + y * y),
+        "the envelope's rate is used as its mean.": shaped(lambda y: y / t + y * y / 2),
+    }

@@ -15,23 +15,35 @@ def dice(count: int, n: int, rng: np.random.Generator) -> np.ndarray:
     return np.array(faces.sum(axis=1), dtype=int)
 
 
-def _total(count: int, faces: range, times: int = 1) -> Law:
-    chance = reduce(np.convolve, [np.full(len(faces), 1 / len(faces))] * count)
-    return stats.rv_discrete(values=(times * (count * faces[0] + np.arange(len(chance))), chance))
+def _total(count: int, faces: range, times: int = 1, plus: int = 0, ends: float = 1) -> Law:
+    one = np.array([ends, *[1] * (len(faces) - 2), ends])
+    chance = reduce(np.convolve, [one / one.sum()] * count)
+    totals = times * (count * faces[0] + np.arange(len(chance))) + plus
+    return stats.rv_discrete(values=(totals, chance))
 
 
 @exercise(dice, hint="Make one die first. Every die in every roll needs its own random number.")
 def _dice(exam: Exam) -> None:
-    for count in (1, 2, 5):
+    die = range(1, 7)
+    for count in (1, 2, 8):
         mistakes = {
             "the faces run from 0 to 5.": _total(count, range(6)),
             "the faces run from 1 to 5; an upper limit is left out.": _total(count, range(1, 6)),
-            "one die is rolled and multiplied.": _total(1, range(1, 7), times=count),
+            "the faces run from 0 to 6.": _total(count, range(7)),
+            "the faces run from 1 to 7.": _total(count, range(1, 8)),
+            "rounding gives 1 and 6 half the chance of the rest.": _total(count, die, ends=0.5),
+            "1 is added to the total, not to each die.": _total(count, range(6), plus=1),
+            "one die is rolled and multiplied.": _total(1, die, times=count),
+            "only one die counts in each roll.": _total(1, die),
+            "two dice are rolled, whatever `count` is.": _total(2, die),
             "every total is equally likely, but dice are not like that.": stats.randint(
                 count, 6 * count + 1
             ),
         }
-        require_sampler(exam, count, n=30_000, law=_total(count, range(1, 7)), mistakes=mistakes)
+        require_sampler(
+            exam, count, n=20_000, law=_total(count, die), mistakes=mistakes,
+            ask="Does each of the `count` dice give 1 to 6, evenly, from its own random number?",
+        )  # fmt: skip
 
 
 def darts(n: int, rng: np.random.Generator) -> tuple[float, float]:
@@ -48,8 +60,17 @@ def _darts(exam: Exam) -> None:
         "x and y are the same random number.": 4 / np.sqrt(2),
         "the misses are counted, not the hits.": 4 - np.pi,
     }
-    unscaled = {"that is the error of the share of hits. It needs the factor 4 too.": sigma / 4}
+    wrong_sigmas = {
+        "that is the error of the share of hits. It needs the factor 4 too.": sigma / 4,
+        "the factor 4 is under the root, where it counts as 2.": sigma / 2,
+        "√hits is the scatter only when hits are rare.": 2 * np.sqrt(np.pi),
+        "σ is divided by the root of the hits, not of the darts.": sigma / np.sqrt(np.pi / 4),
+    }
+    mean_value = {
+        "that averages the circle's height, and throws no darts.": np.sqrt(32 / 3 - np.pi**2)
+    }
     for n in (300, 1500):
         require_estimate_and_error(
-            exam, n=n, exact=np.pi, sigma=sigma, mistakes=mistakes, wrong_sigmas=unscaled
-        )
+            exam, n=n, exact=np.pi, sigma=sigma, mistakes=mistakes, wrong_sigmas=wrong_sigmas,
+            other_methods=mean_value,
+        )  # fmt: skip

@@ -1,10 +1,14 @@
 """Exercises for lesson 02."""
 
+import math
+
 import numpy as np
-from scipy import stats
+from scipy import special, stats
 
 from mclib.exercises.checker.exam import Exam, exercise
-from mclib.exercises.checker.samples import require_sampler, tabulated
+from mclib.exercises.checker.samples import Mistakes, require_sampler, tabulated
+
+INVERTED = "If you put your x back into the CDF, with pencil and paper, do you get u?"
 
 
 def exponential(rate: float, n: int, rng: np.random.Generator) -> np.ndarray:
@@ -13,23 +17,28 @@ def exponential(rate: float, n: int, rng: np.random.Generator) -> np.ndarray:
 
 @exercise(exponential, hint="Write down the CDF, set it equal to u, and solve for x.")
 def _exponential(exam: Exam) -> None:
-    for rate in (2.5, 0.2, 1.0):
-        mistakes = {
-            "the rate is used as the mean. A faster decay gives shorter times.": stats.expon(
-                scale=rate
-            ),
-            "the rate is not used.": stats.expon(),
-            "a minus sign is missing: the logarithm of u is negative.": stats.weibull_max(
-                1, scale=1 / rate
-            ),
-            "the logarithm is to base 10.": stats.expon(scale=1 / rate / np.log(10)),
-            "those are Poisson counts, not exponential waits.": stats.poisson(rate),
-            "those are Poisson counts, and not waits.": stats.poisson(1 / rate),
-            "u is put into the density. It must go through the inverse of the CDF.": (
-                stats.loguniform(rate * np.exp(-rate), rate)
-            ),
-        }
-        require_sampler(exam, rate, n=60_000, law=stats.expon(scale=1 / rate), mistakes=mistakes)
+    for rate in (2.5, 0.2, 3):
+        require_sampler(
+            exam, rate, n=60_000, law=stats.expon(scale=1 / rate), mistakes=_of_exponential(rate),
+            ask=INVERTED,
+        )  # fmt: skip
+
+
+def _of_exponential(rate: float) -> Mistakes:
+    return {
+        "the rate is used as the mean. A faster decay gives shorter times.": stats.expon(0, rate),
+        "the rate is not used.": stats.expon(),
+        "a minus sign is missing: the logarithm of u is negative.": lambda u: np.log(u) / rate,
+        "the logarithm is to base 10.": lambda u: -np.log10(u) / rate,
+        "those are Poisson counts, not exponential waits.": stats.poisson(rate),
+        "those are Poisson counts, and not waits.": stats.poisson(1 / rate),
+        "u is put into the density. It must go through the inverse of the CDF.": lambda u: (
+            rate * np.exp(-rate * u)
+        ),
+        "u is put into the CDF, not into its inverse.": lambda u: 1 - np.exp(-rate * u),
+        "the density is inverted, and not its CDF.": lambda u: -np.log(u / rate) / rate,
+        "the fractions are cut off, as in an array of integers.": lambda u: -np.log(u) // rate,
+    }
 
 
 def normal(n: int, rng: np.random.Generator) -> np.ndarray:
@@ -53,8 +62,12 @@ def _normal(exam: Exam) -> None:
             lambda x: np.exp(-x * x / 2) * (2 + np.sign(x)), -8, 8
         ),
         "that is the radius alone.": stats.rayleigh(),
+        "the root is missing from the radius.": tabulated(
+            lambda x: special.k0(abs(x) / 2), -40, 40
+        ),
     }
-    require_sampler(exam, n=240_000, law=stats.norm(), mistakes=mistakes)
+    for n in (200_000, 60_001):
+        require_sampler(exam, n=n, law=stats.norm(), mistakes=mistakes)
 
 
 def cut_exponential(rate: float, limit: float, n: int, rng: np.random.Generator) -> np.ndarray:
@@ -64,7 +77,28 @@ def cut_exponential(rate: float, limit: float, n: int, rng: np.random.Generator)
 
 @exercise(cut_exponential, hint="Normalise on the new range first. What must F(limit) be?")
 def _cut_exponential(exam: Exam) -> None:
-    for rate, limit in ((1.0, 4.0), (3.0, 0.5), (0.25, 2.0)):
-        mistakes = {"that is the formula with no cut in it.": stats.expon(scale=1 / rate)}
-        law = stats.truncexpon(rate * limit, scale=1 / rate)
-        require_sampler(exam, rate, limit, n=50_000, law=law, mistakes=mistakes)
+    for rate, limit, n in (
+        (1, 4, 50_000),
+        (3.0, 0.5, 50_000),
+        (0.25, 2.0, 50_000),
+        (2, 0.04, 8000),
+    ):
+        require_sampler(
+            exam, rate, limit, n=n, law=stats.truncexpon(rate * limit, scale=1 / rate),
+            mistakes=_of_cut(rate, limit), ask=INVERTED,
+            too_few="draws beyond the limit are dropped, and not replaced.",
+        )  # fmt: skip
+
+
+def _of_cut(rate: float, limit: float) -> Mistakes:
+    area = 1 - math.exp(-rate * limit)
+    return {
+        "that is the formula with no cut in it.": stats.expon(scale=1 / rate),
+        "draws beyond the limit are clipped to it, and pile up there. They must not occur.": (
+            lambda u: np.minimum(-np.log(u) / rate, limit)
+        ),
+        "the rate is missing from the area below the limit.": stats.truncexpon(limit, 0, 1 / rate),
+        "the division by the rate is missing.": stats.truncexpon(rate * limit),
+        "the rate is used as the mean.": stats.truncexpon(limit / rate, scale=rate),
+        "the area multiplies 1 − u, and not u alone.": lambda u: -np.log(area * u) / rate,
+    }

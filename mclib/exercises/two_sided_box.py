@@ -8,12 +8,13 @@ from scipy import special, stats
 
 from mclib.exercises.checker import evidence
 from mclib.exercises.checker.chains import START_INCLUDED
-from mclib.exercises.checker.exam import Exam, Wrong, exercise
-from mclib.exercises.checker.samples import RESEEDED, require_independence, require_sampler
+from mclib.exercises.checker.exam import Exam, exercise
+from mclib.exercises.checker.findings import Signs, Wrong
+from mclib.exercises.checker.samples import Law, require_independence, require_sampler
 from mclib.exercises.checker.verdict import EXACT, SAMPLED
 from mclib.methods.arguments import Array
 
-SWAPPED = "the two probabilities are swapped. The fuller side must be the likelier to lose one."
+RULE = "Does exactly one particle cross in each step, from the left with chance left / particles?"
 
 
 def two_sided_box(particles: int, left: int, steps: int, rng: np.random.Generator) -> list[int]:
@@ -30,68 +31,93 @@ def two_sided_box(particles: int, left: int, steps: int, rng: np.random.Generato
     "which way does the count go?",
 )
 def _two_sided_box(exam: Exam) -> None:
-    def run(particles: int, left: int, steps: int) -> Array:
-        lengths = {START_INCLUDED: range(steps + 1, steps + 2)}
-        return exam.array(particles, left, steps, shape=(steps,), lengths=lengths)
-
-    run(10, 10, 7)
-    for particles, left, steps in ((1000, 900, 20_000), (6, 0, 100_000), (25, 25, 100_000)):
-        counts = run(particles, left, steps)
-        before = np.append(left, counts[:-1])
-        _require_single_moves(before, counts, particles)
-        fell, chance = counts < before, before / particles
-        miss, variance = fell - chance, chance * (1 - chance)
-        # Whatever is known before a step, it cannot help to predict that step's miss.
-        p_values = [
-            evidence.of_normal(known @ miss / np.sqrt(known**2 @ variance))
-            for known in (np.ones(steps), chance - 0.5, (chance - 0.5) ** 2)
-        ]
-        states = before.astype(int)
-        misses, variances = (np.bincount(states, weights) for weights in (miss, variance))
-        seen = variances > 200
-        chi_square = (misses[seen] ** 2 / variances[seen]).sum()
-        p_values.append(special.chdtrc(seen.sum(), chi_square) if seen.any() else 1)
-        if any(map(exam.objects, p_values)):
-            raise Wrong(
-                "The steps do not have the right probabilities.",
-                "Expected the count to fall with probability left / particles.",
-                cause=_diagnosis(fell, chance),
-                picture=partial(_falls, states=states, fell=fell, particles=particles),
-            )
-        coin = exam.rng.random(steps)  # the uniform number that could have decided each step
-        require_independence(exam, np.where(fell, coin * chance, chance + coin * (1 - chance)))
-    if np.array_equal(run(25, 12, 500), run(25, 12, 500)):
-        raise Wrong("Two calls gave the very same counts.", cause=RESEEDED)
+    for setting in ((1000, 900, 20_000), (6, 0, 100_000), (25, 25, 100_000), (10, 8, 20_000)):
+        with exam.setting():
+            _require_box(exam, *setting)
 
 
-def _require_single_moves(before: Array, counts: Array, particles: int) -> None:
-    bad = (np.abs(counts - before) != 1) | (counts < 0) | (counts > particles)
-    if not bad.any():
-        return
-    at, cause = int(bad.argmax()), "one particle, and only one, must cross in each step."
-    if at == 0 and counts[0] == before[0]:
-        cause = "the count is recorded before the step, and not after it."
-    elif at == 0 and abs(counts[0] - (particles - before[0])) == 1:
-        cause = "that is the count on the right."
-    elif before[at] in (0, particles):
-        runaway = np.mean(np.abs(counts / particles - 0.5) > 0.45) > 0.5
-        cause = "from an empty side, no particle can be chosen."
-        if runaway:
-            cause = f"{SWAPPED} Or is the chance not worked out afresh at each step?"
-    raise Wrong(
-        "A step is impossible.",
-        f"At step {at + 1} the count went from {before[at]:g} to {counts[at]:g}.",
-        cause=cause,
+def _require_box(exam: Exam, particles: int, left: int, steps: int) -> None:
+    _, once, again, _, counts = (
+        exam.series(particles, left, n, one_more=START_INCLUDED)
+        for n in (7, 500, 500, steps // 10, steps)
     )
+    if np.array_equal(once, again):
+        raise exam.no_chance("Two calls gave the very same counts.")
+    before = np.append(left, counts[:-1])
+    bad = (np.abs(counts - before) != 1) | (counts < 0) | (counts > particles)
+    if bad.any():
+        at = int(bad.argmax())
+        raise Wrong(
+            "A step is impossible.",
+            f"At step {at + 1} the count went from {before[at]:g} to {counts[at]:g}.",
+            signs=_signs(counts, particles, left),
+            ask=RULE,
+        )
+    fell, chance = counts < before, before / particles
+    if any(map(exam.objects, _misfits(before, fell, chance))):
+        raise Wrong(
+            "The steps do not have the right probabilities.",
+            "Expected the count to fall with probability left / particles.",
+            signs=_signs(counts, particles, left),
+            ask=RULE,
+            picture=partial(_falls, states=before.astype(int), fell=fell, particles=particles),
+        )
+    coin = exam.rng.random(steps)  # the uniform number that could have decided each step
+    require_independence(exam, np.where(fell, coin * chance, chance + coin * (1 - chance)))
 
 
-def _diagnosis(fell: Any, chance: Array) -> str:
-    slope = (fell - 0.5) @ (chance - 0.5) / np.sum((chance - 0.5) ** 2)
-    if slope < -0.5:
-        return SWAPPED
-    if abs(slope) < 0.3:
-        return "the chance does not follow the count. It must be worked out afresh at each step."
-    return "the chance is a little off. Look for an off-by-one in choosing the particle."
+def _misfits(before: Array, fell: Any, chance: Array) -> list[float]:
+    """P-values for falling with this `chance`: nothing known before a step predicts its miss."""
+    miss, variance = fell - chance, chance * (1 - chance) + 1e-12
+    offset = before - before.mean()
+    p_values = [
+        evidence.of_normal(known @ miss / np.sqrt(known**2 @ variance))
+        for known in (np.ones(len(before)), offset, offset**2)
+    ]
+    states = np.unique(before, return_inverse=True)[1]
+    misses, variances = (np.bincount(states, weights) for weights in (miss, variance))
+    seen = variances > 200
+    chi_square = (misses[seen] ** 2 / variances[seen]).sum()
+    return [*p_values, special.chdtrc(seen.sum(), chi_square) if seen.any() else 1]
+
+
+def _signs(counts: Array, particles: int, left: int) -> Signs:
+    before = np.append(left, counts[:-1])
+    single = np.abs(counts - before) == 1
+    inside = (before > 0) & (before < particles)
+    held = (counts == before) & ~inside  # by a clamp at the wall
+    fell = (counts < before) | (held & (before == 0))
+
+    def follows(chance: Any, where: Any = slice(None)) -> bool:
+        chance = np.broadcast_to(chance, before.shape).clip(0, 1)
+        fits = np.min(_misfits(before[where], fell[where], chance[where])) > evidence.FITS
+        return bool((single | held).all() and fits)
+
+    afresh = "It must be worked out afresh at each step."
+    signs = {
+        "the count is recorded before the step, and not after it.": counts[0] == left
+        and single[1:].all(),
+        "that is the count on the right.": abs(counts[0] - particles + left) == 1
+        and single[1:].all(),
+        "it does not start from `left`.": not single[0] and single[1:].all(),
+        "in some steps the count stays as it was. Exactly one particle must cross.": (
+            (counts == before) & inside
+        )[1:].any(),
+        "the two probabilities are swapped. The fuller side must be the likelier to lose one.": (
+            follows(1 - before / particles)
+        ),
+        f"the chance stays as it was at the start. {afresh}": follows(left / particles),
+        f"the chance is always 1/2. {afresh}": follows(0.5) or follows(0.5, inside),
+    }
+    for top, bottom, fraction in (
+        (1, 0, "(left + 1) / particles"),
+        (-1, 0, "(left − 1) / particles"),
+        (0, 1, "left / (particles + 1)"),
+        (0, -1, "left / (particles − 1)"),
+    ):
+        chance = (before + top) / (particles + bottom)
+        signs[f"an off-by-one: the chance is {fraction}."] = follows(chance)
+    return signs
 
 
 def _falls(panel: Any, states: Any, fell: Any, particles: int) -> None:
@@ -121,15 +147,26 @@ def return_time(particles: int, n: int, rng: np.random.Generator) -> list[int]:
     "each return.",
 )
 def _return_time(exam: Exam) -> None:
-    for particles, n in ((3, 20_000), (5, 12_000)):
-        left = np.arange(particles + 1) / particles
-        step = np.diag(left[1:], -1) + np.diag(1 - left[:-1], 1)
-        away, chances = np.eye(particles + 1)[-1], []
-        for _ in range(40 * 2**particles):
-            away = away @ step
-            chances.append(away[-1])
-            away[-1] = 0
-        waits = np.arange(1, len(chances) + 1)
-        law, short, long = (stats.rv_discrete(values=(waits + k, chances)) for k in (0, -1, 1))
-        mistakes = {"one step is not counted.": short, "one step too many is counted.": long}
-        require_sampler(exam, particles, n=n, law=law, mistakes=mistakes)
+    for particles, n in ((3, 20_000), (5, 10_000), (9, 1000)):
+        law = _waits(particles, [particles])
+        mistakes = {
+            "one step is not counted.": law(loc=-1),
+            "one step too many is counted.": law(loc=1),
+            "it stops at all-right as well as at all-left.": _waits(particles, [0, particles]),
+            "it waits for all-right, not for all-left.": _waits(particles, [0]),
+            "it asks whether the box is back before taking a step.": np.zeros_like,
+        }
+        ask = "Does each wait count from 0, and end only at all-left, however long that takes?"
+        require_sampler(exam, particles, n=n, law=law, mistakes=mistakes, ask=ask)
+
+
+def _waits(particles: int, ends: list[int]) -> Law:
+    """The law of the steps from all-left until the count is one of `ends`."""
+    left = np.arange(particles + 1) / particles
+    step = np.diag(left[1:], -1) + np.diag(1 - left[:-1], 1)
+    away, chances = np.eye(particles + 1)[-1], []
+    while away.sum() > 1e-13:
+        away = away @ step
+        chances.append(away[ends].sum())
+        away[ends] = 0
+    return stats.rv_discrete(values=(np.arange(1, len(chances) + 1), chances))

@@ -120,6 +120,8 @@ def sample(name: str, values: Any) -> Array:
 def returned(name: str, result: Any, n: int) -> Array:
     """What the user's function `name` gave back, which must be n finite numbers."""
     values = floats(f"what {name} returns", result)
+    if values.shape in ((n, 1), (1, n)):  # a single column or row passes an exercise's check
+        values = values.ravel()
     if values.shape != (n,):
         raise ValueError(f"{name} must return {n} numbers here, but gave shape {values.shape}")
     if not np.isfinite(values).all():

@@ -1,89 +1,136 @@
 """Judging a Markov chain without knowing how quickly it forgets.
 
 A chain that starts at an exact draw from its stationary law stays in that law, whatever its
-proposal. So the averages along many short chains are independent, and have a known mean.
+proposal. So the averages along many short chains are independent, and have a known mean. Staying
+is not enough, so it must also get there from far away.
 """
 
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.polynomial.legendre import legvander
 
 from mclib.exercises.checker import evidence
-from mclib.exercises.checker.exam import Exam, Wrong, first
-from mclib.exercises.checker.samples import RESEEDED, Law, histogram
+from mclib.exercises.checker.evidence import FITS
+from mclib.exercises.checker.exam import Exam
+from mclib.exercises.checker.findings import Signs, Wrong
+from mclib.exercises.checker.samples import Law, histogram
 from mclib.methods.arguments import Array
 
+# One step of a mistaken walker, from each point x of a chain that began at `start`.
+Step = Callable[[Array, Array], Array]
 SHAPES = 6  # how many Legendre polynomials of F(x) are averaged; each has mean 0
 START_INCLUDED = "the start is included as well as the n steps."
 MOVES_ONLY = "only accepted steps are recorded. A rejected step must count the old point again."
 
 
-def require_chain(
-    exam: Exam,
-    walk: Callable[[float, int], tuple[object, ...]],
-    law: Law,
-    *,
-    chains: int,
-    steps: int,
-    never_repeats: str,
-    unbalanced: str,
-    mistakes: Mapping[str, Law] | None = None,
-) -> Array:
-    """The answer, called with ``walk(start, n)``, must sample `law`. Returns its paths."""
+@dataclass(frozen=True)
+class Walker:
+    """``answer(*target, start, size, n, rng)``, and the mistakes that it is compared with."""
 
-    def path(start: float, n: int) -> Array:
-        lengths = {START_INCLUDED: range(n + 1, n + 2), MOVES_ONLY: range(n)}
-        return exam.array(*walk(start, n), shape=(n,), lengths=lengths)
+    exam: Exam
+    target: tuple[Any, ...]
+    size: float
+    mistakes: Mapping[str, Step]
 
-    middle = float(law.median())
-    path(middle, 7)
-    if np.ptp(once := path(middle, 500)) > 0 and np.array_equal(once, path(middle, 500)):
-        raise Wrong("Two calls gave the very same chain.", cause=RESEEDED)
-    paths = np.array([path(start, steps) for start in law.ppf(exam.rng.random(chains)).tolist()])
-    moves = np.diff(paths)
-    picture = partial(histogram, x=paths.ravel(), law=law)
-    if moves.all():
-        raise Wrong("Your chain never repeats a point.", cause=never_repeats, picture=picture)
+    def paths(self, starts: list[float], n: int) -> Array:
+        """A row for each start."""
+        series = partial(self.exam.series, one_more=START_INCLUDED, by_chance=MOVES_ONLY)
+        return np.array([series(*self.target, start, self.size, n) for start in starts])
+
+    def signs(self, starts: Any, paths: Array) -> Signs:
+        """Step each mistake from the very points that the answer visited, and compare."""
+        x, theirs = paths[:, :-1].ravel(), paths[:, 1:].ravel()
+        start = np.repeat(starts, paths.shape[1] - 1)
+        low, middle, high = np.quantile(x, [0.2, 0.5, 0.8])
+        places = [x < low, (low <= x) & (x < middle), (middle <= x) & (x < high), x >= high]
+
+        def traits(y: Array) -> Array:
+            return np.array([y == x, np.tanh((y - x) / self.size), np.tanh(abs(y - x) / self.size)])
+
+        def fits(step: Step) -> bool:
+            gaps = traits(theirs) - traits(step(x, start))
+            parts = [gap[place] for gap in gaps for place in places if place.sum() > 30]
+            return all(evidence.of_mean(part, 0) > FITS for part in parts)
+
+        # A walker that is stuck would match every mistake that is stuck at the same points.
+        moving = np.count_nonzero(theirs != x) > 200
+        return {why: moving and fits(step) for why, step in self.mistakes.items()}
+
+
+def require_chain(walker: Walker, law: Law, *, steps: int, ask: str) -> Array:
+    """The chain must stay in `law`, and move about in it. Returns its paths."""
+    exam, middle = walker.exam, round(float(law.median()), 6) + 0.0
+    walker.paths([middle], 7)
+    once, again = walker.paths([middle, middle], 500)
+    if np.ptp(once) > 0 and np.array_equal(once, again):
+        raise exam.no_chance("Two calls gave the very same chain.")
+    (from_whole,) = walker.paths([round(middle)], 500)
+    if (from_whole % 1 == 0).all() and np.ptp(once) > 0 and (once % 1).any():
+        raise Wrong(
+            "From a start that is an integer, every position is a whole number.",
+            cause="an array made from `start` holds only integers. Give it dtype=float.",
+        )
+    starts = law.ppf(exam.rng.random(400))
+    paths = walker.paths(starts.tolist(), steps)
+    moves, u = np.diff(paths), law.cdf(paths)
+
+    def wrong(headline: str, *details: str, question: str = ask) -> Wrong:
+        rise = np.diff(law.pdf(paths))
+        uphill = rise.any() and rise.min() >= -1e-3 * law.pdf(paths).max()
+        greedy = {"it never steps downhill, so it finds the peak and stays there.": uphill}
+        return Wrong(
+            headline, *details, signs={**walker.signs(starts, paths), **greedy}, ask=question,
+            picture=partial(histogram, x=paths.ravel(), law=law),
+        )  # fmt: skip
+
     if not moves.any():
-        cause = "an accepted trial does not replace x, or the walker does not begin at `start`."
-        raise Wrong("Your chain never moves.", cause=cause)
+        question = "Does an accepted trial replace x? Does the walker begin at `start`?"
+        raise Wrong("Your chain never moves.", ask=question)
+    if moves.all():
+        question = "Can a trial be refused, and is the old point then recorded again?"
+        raise wrong("Your chain never repeats a point.", question=question)
     if moves.min() >= 0 or moves.max() <= 0:
-        cause = "the proposal is one-sided. A step back must be as likely as a step forward."
-        raise Wrong("Your chain moves in one direction only.", cause=cause, picture=picture)
-
-    u = law.cdf(paths)
+        raise wrong("Your chain moves in one direction only.")
     averages = legvander(2 * u - 1, SHAPES).mean(axis=1).T[1:]
     escaped = np.mean((u == 0) | (u == 1)) > 0.001
     if any(exam.objects(evidence.of_mean(shape, 0)) for shape in averages) or escaped:
-        late = paths[:, steps // 4 :].ravel()
-        known = [why for why, other in (mistakes or {}).items() if _gap(late, other) < 0.012]
-        raise Wrong(
-            "Your chain does not sample the target.",
-            f"Expected mean {round(law.mean(), 9):z.4g} and standard deviation {law.std():.4g}.",
-            f"Got mean {late.mean():z.4g} and standard deviation {late.std():.4g}.",
-            cause=first(known)
-            or _by_behaviour(paths, law)
-            or f"detailed balance is broken. {unbalanced}",
-            picture=picture,
+        raise wrong(
+            "Your chain does not sample the target.", *_moments(paths[:, steps // 4 :], law)
         )
     # A chain that hardly moves keeps any law. With the step given, a sound one crosses dozens
     # of times.
     if np.mean((u.min(axis=1) < 0.3) & (u.max(axis=1) > 0.7)) < 0.5:
-        cause = "the size of the step that it is given is not used."
-        raise Wrong("Your chain hardly explores the target.", cause=cause)
+        raise wrong("Your chain hardly explores the target.")
     return paths
 
 
-def _gap(x: Array, law: Law) -> float:
-    return float(np.abs(law.cdf(np.sort(x)) - np.linspace(0, 1, len(x))).max())
+def require_relaxation(walker: Walker, law: Law, *, far: float, steps: int, ask: str) -> None:
+    """From `far`, more than two steps out in the tail, the chain must walk in to `law`."""
+    starts = [far] * 60
+    paths = walker.paths(starts, steps)
+    first, ends = np.median(paths[:, 0]), paths[:, -1]
+    if abs(first - far) > abs(first - law.median()):
+        raise Wrong(
+            "The chain does not set out from `start`.",
+            f"Its first position is typically {first:z.2g}.",
+            signs=walker.signs(starts, paths),
+            ask="Does the walker begin at `start`, and is every step recorded, from the first?",
+        )
+    if walker.exam.objects(evidence.of_cdf(law.cdf(ends))):
+        raise Wrong(
+            "From a start far out in the tail, your chain does not reach the target.",
+            *_moments(ends, law),
+            signs=walker.signs(starts, paths),
+            ask=ask,
+        )
 
 
-def _by_behaviour(paths: Array, law: Law) -> str | None:
-    rise = np.diff(law.pdf(paths))
-    if (rise >= -1e-3 * law.pdf(paths).max()).all() and rise.any():
-        return "it never steps downhill, so it finds the peak and stays there."
-    if np.abs(paths[:, -1] - law.mean()).mean() > 3 * law.std():
-        return "it runs away from the peak. Is the ratio upside down, or the test reversed?"
-    return None
+def _moments(x: Array, law: Law) -> tuple[str, str]:
+    return (
+        f"Expected mean {round(law.mean(), 9):z.4g} and standard deviation {law.std():.4g}.",
+        f"Got mean {x.mean():z.4g} and standard deviation {x.std():.4g}.",
+    )

@@ -1,4 +1,7 @@
-"""Judging an estimator by many independent runs: is it centred, and is its error bar true?"""
+"""Judging an estimator by many independent runs: is it centred, and is its error bar true?
+
+A sigma is the scatter for one sample, so the standard error is sigma / √n.
+"""
 
 import math
 from collections.abc import Mapping
@@ -9,16 +12,20 @@ import numpy as np
 from scipy import special
 
 from mclib.exercises.checker import evidence
-from mclib.exercises.checker.exam import Exam, Wrong, as_numbers, first
-from mclib.exercises.checker.samples import FITS, RESEEDED
+from mclib.exercises.checker.evidence import FITS
+from mclib.exercises.checker.exam import Exam
+from mclib.exercises.checker.findings import Signs, Wrong
+from mclib.exercises.checker.results import require_shape
 from mclib.exercises.checker.verdict import EXACT, SAMPLED
 from mclib.methods.arguments import Array
 from mclib.methods.estimate import Estimate
 
+Mistakes = Mapping[str, float]  # a cause, and the mean or the sigma that it would give
 RUNS = 120
-NO_CHANCE = f"it uses no random numbers, or {RESEEDED}"
 # Dividing by n or by n - 1 is a matter of taste, and changes a variance by less than this.
 SLACK = 0.015
+AS_ASKED = "Are there n points, each with random numbers of its own, and drawn as asked?"
+FROM_THE_SAMPLE = "Work it out from the sample alone, as you must when the answer is unknown."
 
 
 def require_estimate(
@@ -27,21 +34,44 @@ def require_estimate(
     n: int,
     exact: float,
     largest_sigma: float,
-    mistakes: Mapping[str, float] | None = None,
+    smallest_sigma: float = 0,
+    mistakes: Mistakes | None = None,
+    other_methods: Mistakes | None = None,
+    ask: str | None = None,
 ) -> None:
     """``answer(*given, n, rng)`` must be one number that is `exact` on average.
 
-    Any method will do whose standard deviation per sample is at most `largest_sigma`.
+    `mistakes` gives means, and `other_methods` sigmas. `ask` is put if no cause is confirmed.
     """
-    values = np.array([_run(exam, given, n, ()) for _ in range(RUNS)])
-    _require_centre(exam, values, exact, mistakes or {})
-    if exam.objects(_too_wide(values, largest_sigma / math.sqrt(n))):
-        raise Wrong(
-            "The estimates scatter too much.",
-            f"Expected at most {largest_sigma / math.sqrt(n):.2g}, and got {values.std():.2g}.",
-            cause="fewer than n independent points are used.",
-            picture=partial(_runs, values=values, exact=exact),
-        )
+    with exam.setting():
+        values = _values(exam, given, n)
+        least, most = smallest_sigma / math.sqrt(n), largest_sigma / math.sqrt(n)
+        _require_centre(exam, values, exact, most, _centres(values, mistakes), ask)
+        wide = exam.objects(_too_wide(values, most))
+        if wide or (least and exam.objects(1 - _too_wide(values, least))):
+            bound = f"at most {most:.2g}" if wide else f"at least {least:.2g}"
+            raise Wrong(
+                f"The estimates scatter too {'much' if wide else 'little'} for this method.",
+                f"Expected {bound}, and got {values.std():.2g}.",
+                signs={
+                    why: _scatters_by(values, sigma / math.sqrt(n))
+                    for why, sigma in (other_methods or {}).items()
+                },
+                ask=AS_ASKED,
+                picture=partial(_runs, values=values, exact=exact),
+            )
+
+
+def require_use_of_n(exam: Exam, *given: Any) -> None:
+    """Where methods of any smaller scatter are welcome, it must still shrink as n grows."""
+    with exam.setting():
+        few, many = (_values(exam, given, n).std() for n in (20, 500))
+        if few < 2 * many:  # five times is expected, give or take a tenth
+            raise Wrong(
+                "The estimates do not improve as n grows.",
+                f"They scatter by {few:.2g} at n = 20, and by {many:.2g} at n = 500.",
+                ask=AS_ASKED,
+            )
 
 
 def require_estimate_and_error(
@@ -50,76 +80,125 @@ def require_estimate_and_error(
     n: int,
     exact: float,
     sigma: float,
-    mistakes: Mapping[str, float] | None = None,
-    wrong_sigmas: Mapping[str, float] | None = None,
+    mistakes: Mistakes | None = None,
+    wrong_sigmas: Mistakes | None = None,
+    other_methods: Mistakes | None = None,
+    ask: str | None = None,
 ) -> None:
-    """``answer(*given, n, rng)`` must be an estimate and its standard error, sigma / √n.
+    """``answer(*given, n, rng)`` must be an estimate, and a standard error found from its sample.
 
-    `mistakes` and `wrong_sigmas` map a likely cause to the mean, or the sigma, that it would give.
+    `mistakes` gives means, `wrong_sigmas` what a wrong formula would quote for sigma, and
+    `other_methods` the true sigmas of other ways to sample.
     """
-    values, errors = np.array([_run(exam, given, n, (2,)) for _ in range(RUNS)]).T
-    true_error = sigma / math.sqrt(n)
-    picture = partial(_runs, values=values, exact=exact, errors=errors)
-    swapped = evidence.of_mean(errors, exact) > FITS
-    causes = {"the two are swapped. Return the estimate first.": values.mean()} if swapped else {}
-    _require_centre(exam, values, exact, causes | dict(mistakes or {}))
+    with exam.setting():
+        values, errors = np.array([_pair(exam, given, n) for _ in range(RUNS)]).T
+        true_error, quoted = sigma / math.sqrt(n), math.sqrt(np.mean(errors**2))
+        picture = partial(_runs, values=values, exact=exact, errors=errors)
+        swapped = _centres(errors, {"the two are swapped. Return the estimate first.": exact})
+        _require_centre(
+            exam, values, exact, true_error, {**swapped, **_centres(values, mistakes)}, ask
+        )
 
-    quoted = math.sqrt(np.mean(errors**2))
-    slips = {
-        "that is σ, the scatter of one term. The average of n terms scatters less.": sigma,
-        "that is the variance of one term, not a standard error.": sigma**2,
-        "that is the variance of the average. An error is its square root.": true_error**2,
-        "σ is divided by n, not by its square root.": sigma / n,
-        "the variance is used in place of σ.": sigma * true_error,
-        **{why: wrong / math.sqrt(n) for why, wrong in (wrong_sigmas or {}).items()},
+        def quotes(other_sigma: float) -> bool:
+            return abs(quoted * math.sqrt(n) / other_sigma - 1) < 0.035
+
+        if exam.objects(evidence.either_way(_too_wide(values, true_error))):
+            raise Wrong(
+                "The estimates do not scatter as this method's should.",
+                f"Expected a scatter of {true_error:.2g} about {exact:.5g}.",
+                f"Got a scatter of {values.std():.2g} about {values.mean():.5g}.",
+                signs={
+                    why: quotes(other) and _scatters_by(values, other / math.sqrt(n))
+                    for why, other in (other_methods or {}).items()
+                },
+                ask=AS_ASKED,
+                picture=picture,
+            )
+        if np.allclose(np.abs(errors), np.abs(values - exact), rtol=0.01, atol=0.01 * true_error):
+            cause = f"that is the true miss, which needs the answer. {FROM_THE_SAMPLE}"
+            raise Wrong("The estimate is right, but its error bar is not.", cause=cause)
+        if errors.min() < 0 or exam.objects(evidence.of_mean((errors / true_error) ** 2, 1, SLACK)):
+            slips = {**(wrong_sigmas or {}), **_usual_slips(sigma, n)}
+            raise Wrong(
+                "The estimate is right, but its error bar is not.",
+                f"Expected a standard error near {true_error:.3g}, and got {errors.mean():.3g}.",
+                signs={why: quotes(other) for why, other in slips.items()},
+                ask="Is it the scatter of the very terms that are averaged, over the root of their "
+                "number?",
+                picture=picture,
+            )
+        _require_no_peeking(values, errors, exact, sigma)
+
+
+def _usual_slips(sigma: float, n: int) -> Mistakes:
+    root = math.sqrt(n)
+    return {
+        "that is σ, the scatter of one term. The average of n terms scatters less.": sigma * root,
+        "that is the variance of one term, not a standard error.": sigma**2 * root,
+        "that is the variance of the average. An error is its square root.": sigma**2 / root,
+        "σ is divided by n, not by its square root.": sigma / root,
+        "the variance is used in place of σ.": sigma**2,
     }
-    nearest = min(slips, key=lambda why: abs(quoted / slips[why] - 1))
-    cause = nearest if abs(quoted / slips[nearest] - 1) < 0.04 else None
-    if exam.objects(evidence.either_way(_too_wide(values, true_error))):
-        raise Wrong(
-            "The estimates are centred, but do not scatter as this method's should.",
-            f"Expected a scatter of {true_error:.2g}, and got {values.std():.2g}.",
-            cause=cause or "the points are not drawn as asked, or there are not n of them.",
-            picture=picture,
-        )
-    if np.allclose(np.abs(errors), np.abs(values - exact), rtol=0.01, atol=0.01 * true_error):
-        cause = "that is the true miss, which needs the answer. Work the error out from the sample."
-        raise Wrong("The estimate is right, but its error bar is not.", cause=cause)
-    if np.ptp(errors) == 0:
-        exam.remarks.append("Its error bar never varies. In real work, only the sample gives it.")
-    if errors.min() < 0 or exam.objects(evidence.of_mean((errors / true_error) ** 2, 1, SLACK)):
-        raise Wrong(
-            "The estimate is right, but its error bar is not.",
-            f"Expected a standard error near {true_error:.3g}, and got {errors.mean():.3g}.",
-            cause=cause,
-            picture=picture,
-        )
 
 
-def _run(exam: Exam, given: tuple[Any, ...], n: int, shape: tuple[int, ...]) -> Array:
-    result = exam.call(*given, n)
-    if isinstance(result, Estimate):
-        result = (result.value, result.error) if shape else result.value
-    if shape and isinstance(result, float):
+def _require_no_peeking(values: Array, errors: Array, exact: float, sigma: float) -> None:
+    """An error bar of the right size may still have been made from the known answer."""
+    headline = "The error bar has the right size, but does not come from the sample."
+    if _is_constant(errors):
+        raise Wrong(headline, f"It is {errors[0]:.3g} in every run. {FROM_THE_SAMPLE}")
+    box = exact + sigma**2 / exact  # a dart's score, if the terms are hits and misses
+    for variance in (values * (box - values) + (values - exact) ** 2, values, box - values):
+        if _is_constant(errors**2 / variance):
+            raise Wrong(headline, f"It has the exact answer in it. {FROM_THE_SAMPLE}")
+
+
+def _values(exam: Exam, given: tuple[Any, ...], n: int) -> Array:
+    return np.array([exam.array(*given, n, shape=()) for _ in range(RUNS)])
+
+
+def _pair(exam: Exam, given: tuple[Any, ...], n: int) -> Array:
+    pair = exam.call(*given, n).squeeze()
+    if pair.ndim == 0:
         raise Wrong("Two numbers are needed: the estimate, and then its standard error.")
-    return as_numbers(result, shape)
+    require_shape(pair, (2,))
+    return pair
 
 
-def _require_centre(exam: Exam, values: Array, exact: float, mistakes: Mapping[str, float]) -> None:
-    if exam.objects(evidence.of_mean(values, exact)):
-        known = [why for why, mean in mistakes.items() if evidence.of_mean(values, mean) > FITS]
-        if np.ptp(values) == 0:
-            known.append(f"every run gave the same number: {NO_CHANCE}")
+def _is_constant(values: Array) -> bool:
+    return bool(np.ptp(values) <= 1e-9 * np.abs(values).max())
+
+
+def _centres(values: Array, means: Mistakes | None) -> Signs:
+    """Runs that scatter wildly, or never score, cannot confirm a mean that they agree with."""
+    blur, signs = values.std() / math.sqrt(RUNS), {}
+    for why, mean in (means or {}).items():
+        agrees = evidence.of_mean(values, mean) > FITS if values.any() else abs(mean) < 0.001
+        if not agrees or (values.any() and blur <= 0.08 * abs(mean)):
+            signs[why] = agrees
+    return signs
+
+
+def _scatters_by(values: Array, error: float) -> bool:
+    return evidence.either_way(_too_wide(values, error)) > FITS
+
+
+def _require_centre(
+    exam: Exam, values: Array, exact: float, error: float, signs: Signs, ask: str | None
+) -> None:
+    if _is_constant(values):
+        raise exam.no_chance(f"Every run gave the very same number, {values[0]:.6g}.", signs)
+    # A few huge values can blur the mean until Student's test objects to nothing.
+    far_out = values.min() > exact + error or values.max() < exact - error
+    if exam.objects(evidence.of_mean(values, exact)) or far_out:
         raise Wrong(
             "The estimate is wrong by more than chance allows.",
             f"Expected {exact:.5g}.",
             f"Got {Estimate(values.mean(), values.std() / math.sqrt(RUNS), 0, RUNS)}, "
             f"as the average of {RUNS} runs.",
-            cause=first(known),
+            signs=signs,
+            ask=ask,
             picture=partial(_runs, values=values, exact=exact),
         )
-    if np.ptp(values) == 0:
-        raise Wrong("Every run gave the very same number.", cause=NO_CHANCE)
 
 
 def _too_wide(values: Array, error: float) -> float:

@@ -1,6 +1,7 @@
 """P-values. Each is small with just the probability that it says, or less, for a correct answer."""
 
 import math
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from scipy import special, stats
 from mclib.methods.arguments import Array
 
 TAIL = 0.001
+FITS = 1e-4  # the p-value above which a known mistake matches what was seen
 
 
 def either_way(p: float) -> float:
@@ -32,6 +34,18 @@ def of_cdf(u: Array) -> float:
     """The largest gap from a uniform CDF, by the Dvoretzky-Kiefer-Wolfowitz bound."""
     gap = np.abs(np.sort(u) - (np.arange(len(u)) + 0.5) / len(u)).max() + 0.5 / len(u)
     return min(1.0, 2 * math.exp(-2 * len(u) * gap**2))
+
+
+def of_same_law(x: Array, many: Array) -> float:
+    """The same bound, for `x` against a far larger sample. Either may hold ties."""
+    gap = stats.ks_2samp(x.round(9), many.round(9), method="asymp").statistic
+    return min(1.0, 2 * math.exp(-2 * len(x) * gap**2))
+
+
+def of_same_counts(first: Counter[Any], second: Counter[Any]) -> float:
+    """Chi-square on two tallies of the same size."""
+    a, b = np.array([(first[outcome], second[outcome]) for outcome in first | second]).T
+    return float(special.chdtrc(len(a), np.sum((a - b) ** 2 / (a + b))))
 
 
 def of_cells(u: Array, side: int, dim: int = 1) -> float:

@@ -9,36 +9,27 @@ for the p-values that come from large-sample approximations, within a promise of
 import copy
 import inspect
 import itertools
-import numbers
-import time
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from mclib.exercises.checker.verdict import Picture
+from mclib.exercises.checker import results
+from mclib.exercises.checker.findings import Signs, Wrong
 from mclib.methods.arguments import Array
+from mclib.methods.estimate import Estimate
 from mclib.methods.functions import Function
 
 LEVEL = 2e-7
 MOST_TESTS = 100
-LONGEST_SHOWN = 70
-
-
-class Wrong(Exception):
-    """What is wrong with an answer: a headline, the evidence, and the likely cause."""
-
-    def __init__(
-        self, headline: str, *details: str, cause: str | None = None, picture: Picture | None = None
-    ) -> None:
-        self.headline, self.picture = headline, picture
-        self.details = [*details, *([f"Likely cause: {cause}"] if cause else [])]
+RESEEDED = "it uses no random numbers, or seeds a generator of its own. Use the `rng` given."
 
 
 @dataclass(frozen=True)
 class Exercise:
-    """It takes its name and its arguments from `solution`. `examine` raises `Wrong` or returns."""
+    """It takes its name and its arguments from `solution`. `examine` tries an answer."""
 
     solution: Callable[..., Any]
     examine: Callable[["Exam"], None]
@@ -67,32 +58,107 @@ class Exam:
         self._answer, self._names = answer, exercise.arguments
         # The examiner's own chance is kept apart, so an answer may use as much as it likes.
         self.their_rng, self.rng = np.random.default_rng(seed).spawn(2)
+        self._untouched = self.their_rng.bit_generator.state
         self.p_values: list[float] = []
+        self.failures: list[Wrong] = []
         self.remarks: list[str] = []
         self.note = ""  # what the figures in a failure are about, if not the result itself
-        self.calls, self.call_began = 0, time.monotonic()
+        self.calls, self.settings = 0, 0
+        self.before_call: Callable[[], None] = lambda: None
         self._given: tuple[Any, ...] = ()
+        self._in_setting = self._gave_estimate = False
 
     @property
-    def last_call(self) -> str:
-        pairs = zip(self._names, self._given, strict=False)
-        return ", ".join(f"{name} = {brief(value)}" for name, value in pairs)
+    def rng_is_unused(self) -> bool:
+        return self._names[-1] == "rng" and self.their_rng.bit_generator.state == self._untouched
 
-    def call(self, *given: Any) -> Any:
-        self._given, self.calls, self.call_began = given, self.calls + 1, time.monotonic()
+    @contextmanager
+    def setting(self) -> Iterator[None]:
+        """The tests at one set of values. After a failure the exam goes on, to confirm a cause."""
+        if self._in_setting:
+            yield
+            return
+        self.settings, self._in_setting = self.settings + 1, True
+        try:
+            yield
+        except Wrong as wrong:
+            self.fail(wrong)
+        finally:
+            self._in_setting = False
+
+    def fail(self, wrong: Wrong) -> None:
+        pairs = zip(self._names, self._given, strict=False)
+        call = ", ".join(f"{name} = {results.brief(value)}" for name, value in pairs)
+        wrong.details[:0] = filter(None, [f"Called with {call}.", self.note])
+        self.failures.append(wrong.with_traceback(None))
+
+    def call(self, *given: Any) -> Array:
+        """The numbers that the answer returns, in any shape. An `Estimate` gives two."""
+        self.before_call()
+        self._given, self.calls = given, self.calls + 1
         rng = [self.their_rng] if self._names[-1] == "rng" else []
         result = self._answer(*map(copy.copy, given), *rng)  # it may change its arguments
         if result is None:
-            raise Wrong("Your function returned None.", cause="a missing `return`.")
+            raise Wrong(
+                "Your function returned None.",
+                signs={"a missing `return`.": True},
+                ask="Does every way through it end in a `return`?",
+            )
         if isinstance(result, Iterator | set):
-            return list(itertools.islice(result, 10**6))
-        return result
+            result = list(itertools.islice(result, 10**6))
+        self._gave_estimate = isinstance(result, Estimate)
+        return results.as_reals((result.value, result.error) if self._gave_estimate else result)
 
-    def array(
-        self, *given: Any, shape: tuple[int, ...], lengths: Mapping[str, range] | None = None
+    def array(self, *given: Any, shape: tuple[int, ...]) -> Array:
+        """Call, and insist on finite numbers of this shape."""
+        values = self.call(*given)
+        if self._gave_estimate and not shape:
+            values = values[0]
+        if values.ndim > len(shape) and values.squeeze().shape == np.empty(shape).squeeze().shape:
+            if not any(remark.startswith("It returns") for remark in self.remarks):
+                self.remarks.append(
+                    f"It returns {results.amount(values.shape)}, which was read as "
+                    f"{results.amount(shape)}. In arithmetic, the extra axis can cause surprises."
+                )
+            values = values.reshape(shape)
+        if values.shape == () and shape == (1,):
+            values = values.reshape(shape)
+        results.require_shape(values, shape)
+        return values
+
+    def series(
+        self, *given: Any, one_more: str = "the loop makes one too many.", by_chance: str = ""
     ) -> Array:
-        """Call, and insist on finite numbers of this shape. `lengths` explains wrong lengths."""
-        return as_numbers(self.call(*given), shape, lengths)
+        """Call, and insist on as many numbers as the last of `given` says.
+
+        The other arguments explain a list that is always one too long, or short by chance.
+        Further calls, at other lengths, confirm which it is.
+        """
+        try:
+            return self.array(*given, shape=(given[-1],))
+        except results.WrongLength as wrong:
+            asked = np.array([501, 500, 500, 500])
+            spare = np.array([len(self.probe(*given[:-1], int(n))) for n in asked]) - asked
+            signs = {
+                one_more: (spare == 1).all(),
+                "the list always ends one short.": (spare == -1).all(),
+                "draws are made in pairs, and n is odd.": abs(spare[0]) == 1 and not any(spare[1:]),
+                "each of n turns gives two numbers.": (spare == asked).all(),
+                "the list overshoots, and is not cut to n.": spare.min() >= 0 < np.ptp(spare[1:]),
+                by_chance: by_chance and spare.max() <= 0 < np.ptp(spare[1:]),
+            }
+            wrong.cause = next((why for why, seen in signs.items() if seen), None)
+            raise
+
+    def probe(self, *given: Any) -> Array:
+        """A further call, only to look for a cause. If it goes wrong, the result is empty."""
+        shown = self._given
+        try:
+            return self.call(*given).ravel()
+        except Exception:
+            return np.empty(0)
+        finally:
+            self._given = shown
 
     def objects(self, p_value: float) -> bool:
         """Is this too unlikely to have come from a correct answer?"""
@@ -100,39 +166,18 @@ class Exam:
         assert len(self.p_values) <= MOST_TESTS, "too many tests for the promised failure rate"
         return not p_value >= LEVEL
 
-
-def as_numbers(
-    result: Any, shape: tuple[int, ...], lengths: Mapping[str, range] | None = None
-) -> Array:
-    """`result` as an array of this shape, or else `Wrong`."""
-    wanted = f"Expected {_amount(shape)}."
-    try:
-        values = np.asarray(result)
-    except ValueError:  # rows of different lengths
-        values = np.array(None)
-    if values.dtype.kind not in "biuf" and not (
-        values.dtype.kind == "O" and all(isinstance(v, numbers.Real) for v in values.flat)
-    ):
-        raise Wrong("Your function did not return real numbers.", wanted, f"Got {brief(result)}.")
-    if values.shape != shape:
-        causes = [why for why, sizes in (lengths or {}).items() if values.size in sizes]
-        if shape and values.ndim == 0:
-            causes = ["only one value is returned; is `return` inside the loop?"]
-        elif values.ndim > len(shape) > 0:
-            causes = ["each entry is itself an array. Make one flat list."]
-        kind = "length" if values.ndim == len(shape) == 1 else "shape"
-        got = f"Got {_amount(values.shape)}."
-        raise Wrong(f"The result has the wrong {kind}.", wanted, got, cause=first(causes))
-    reals: Array = values.astype(float)
-    if not np.isfinite(reals).all():
-        raise Wrong(
-            f"The result holds {'NaN' if np.isnan(reals).any() else 'infinity'}.",
-            cause="a division by 0, or the logarithm or root of a number that is not positive.",
+    def no_chance(self, headline: str, signs: Signs | None = None) -> Wrong:
+        """The failure of an answer that gives the same result every time."""
+        return Wrong(
+            headline,
+            signs={RESEEDED: self.rng_is_unused, **(signs or {})},
+            ask="Do the random numbers reach the result, or are they lost or cancelled on the way?",
         )
-    return reals
 
 
-def require_equal(got: Array, expected: Any, mistakes: Mapping[str, Any] | None = None) -> None:
+def require_equal(
+    got: Array, expected: Any, mistakes: Mapping[str, Any] | None = None, ask: str | None = None
+) -> None:
     """For an exercise with no chance in it. `mistakes` maps a cause to what it would give."""
 
     def close(other: Any) -> Any:
@@ -140,11 +185,12 @@ def require_equal(got: Array, expected: Any, mistakes: Mapping[str, Any] | None 
 
     if not close(expected).all():
         at = int(np.argmin(close(expected)))
-        where = f" at index {at}" if got.ndim else ""
+        right, theirs = results.told_apart(np.ravel(expected)[at], got.flat[at])
         raise Wrong(
             "The result is not right.",
-            f"Expected {np.ravel(expected)[at]:.6g}{where}, and got {got.flat[at]:.6g}.",
-            cause=first([why for why, wrong in (mistakes or {}).items() if close(wrong).all()]),
+            f"Expected {right}{f' at index {at}' if got.ndim else ''}, and got {theirs}.",
+            signs={why: close(wrong).all() for why, wrong in (mistakes or {}).items()},
+            ask=ask,
         )
 
 
@@ -152,23 +198,3 @@ def named(formula: str, f: Function) -> Function:
     """A function to hand to an answer, with the text by which messages will call it."""
     f.__name__ = formula
     return f
-
-
-def first(causes: list[str]) -> str | None:
-    return causes[0] if causes else None
-
-
-def brief(value: Any) -> str:
-    if isinstance(value, np.ndarray) and value.size > 9:
-        return f"an array shaped {value.shape}"
-    if isinstance(value, float):
-        return f"{value:.6g}"
-    shown = value.tolist() if isinstance(value, np.ndarray) else value
-    text = value.__name__ if inspect.isfunction(value) else repr(shown)
-    return text if len(text) <= LONGEST_SHOWN else text[:LONGEST_SHOWN] + "…"
-
-
-def _amount(shape: tuple[int, ...]) -> str:
-    if len(shape) > 1:
-        return f"an array shaped {shape}"
-    return f"{shape[0]:,} numbers" if shape else "one number"

@@ -11,17 +11,73 @@ from collections.abc import Callable
 
 import psutil
 
-from mclib.exercises.checker.exam import Exam, Wrong
+from mclib.exercises.checker.exam import Exam
+from mclib.exercises.checker.findings import Wrong
 
+# These are seconds of processor time, which a busy machine does not use up.
 SECONDS_FOR_FIRST_CALL = 5.0  # which is always a small one
 SECONDS_FOR_A_CALL = 10.0
-SECONDS_IN_ALL = 60.0
+SECONDS_IN_ALL = 90.0
+SECONDS_WORTH_A_NOTE = 15.0
+SECONDS_BY_THE_CLOCK = 600.0  # for an answer that sleeps or waits
+# A setting's calls grow at most tenfold at a time, so one that ends is not this much slower than
+# the last, even if its time goes as n².
+MOST_GROWTH = 300
 MOST_BYTES = 400e6  # Binder has 1 GB, and an endless append fills that in a few seconds
-ENDLESS = "a loop that never ends. Does anything inside it bring its end nearer?"
+FASTER = (
+    "Is there work inside a loop that could be done once, such as plotting, np.append or a "
+    "SciPy call for each number?"
+)
 
 
 class Stop(BaseException):
     """Not an Exception, so that ``except Exception`` in an answer lets it through."""
+
+
+class _Meter:
+    """Counts the processor time of the exam, and of the call in hand."""
+
+    def __init__(self, exam: Exam) -> None:
+        self._exam, self._calls, self._settings = exam, 0, 0
+        self._began = self._clock = time.monotonic()
+        self._processor = time.process_time()
+        self.in_all = self._in_call = self._longest_at_setting = 0.0
+
+    def overrun(self) -> Wrong | None:
+        """Read the clocks, and say why the answer must be stopped, if it must."""
+        clock, processor = time.monotonic(), time.process_time()
+        # NumPy's helper threads can use many seconds in each second.
+        used = min(processor - self._processor, clock - self._clock)
+        self._clock, self._processor = clock, processor
+        self.in_all, self._in_call = self.in_all + used, self._in_call + used
+        if self._calls != self._exam.calls:
+            self._longest_at_setting = max(self._longest_at_setting, self._in_call - used)
+            self._calls, self._in_call = self._exam.calls, 0.0
+        if self._settings != self._exam.settings:
+            self._settings, self._longest_at_setting = self._exam.settings, 0.0
+
+        limit = SECONDS_FOR_A_CALL if self._calls > 1 else SECONDS_FOR_FIRST_CALL
+        if self._in_call > max(limit, MOST_GROWTH * self._longest_at_setting):
+            return Wrong(
+                "Your function was stopped: this call did not finish.",
+                f"It had used {self._in_call:.0f} s of processor time.",
+                ask="Is there a loop that never ends? Or is the method far too slow for these "
+                "values?",
+            )
+        if self.in_all > SECONDS_IN_ALL:
+            return Wrong(
+                "Your function was stopped: it is too slow to be checked.",
+                f"It finished {self._calls - 1:,} calls, with more to come, in "
+                f"{SECONDS_IN_ALL:.0f} s of processor time. A plain loop needs a few seconds.",
+                ask=FASTER,
+            )
+        if clock - self._began > SECONDS_BY_THE_CLOCK:
+            return Wrong(
+                f"Your function was stopped after {SECONDS_BY_THE_CLOCK:.0f} s by the clock.",
+                f"It had used only {self.in_all:.0f} s of processor time.",
+                ask="Does it sleep, or wait for input? If not, the machine is too busy.",
+            )
+        return None
 
 
 def run_guarded(work: Callable[[], None], exam: Exam) -> BaseException | None:
@@ -35,21 +91,24 @@ def run_guarded(work: Callable[[], None], exam: Exam) -> BaseException | None:
             raised.append(error)
 
     worker, process = threading.Thread(target=attempt, daemon=True), psutil.Process()
-    began, memory = time.monotonic(), process.memory_info().rss
+    meter, memory = _Meter(exam), process.memory_info().rss
     worker.start()
     try:
         while True:
             worker.join(0.02)
             if not worker.is_alive():
+                if meter.in_all > SECONDS_WORTH_A_NOTE:
+                    exam.remarks.append(
+                        f"It is slow: the check took {meter.in_all:.0f} s. {FASTER}"
+                    )
                 return raised[0] if raised else None
             if process.memory_info().rss - memory > MOST_BYTES:
-                return Wrong("Your function was stopped: it was filling the memory.", cause=ENDLESS)
-            limit = SECONDS_FOR_A_CALL if exam.calls > 1 else SECONDS_FOR_FIRST_CALL
-            if time.monotonic() > min(exam.call_began + limit, began + SECONDS_IN_ALL):
                 return Wrong(
-                    "Your function was stopped: it took too long.",
-                    cause=f"{ENDLESS} If it does end, the method is too slow for these values.",
+                    "Your function was stopped: it was filling the memory.",
+                    ask="Does a list grow in a loop that never ends, or is an array far too large?",
                 )
+            if overrun := meter.overrun():
+                return overrun
     finally:  # also when the student interrupts the kernel
         if not _stop(worker):
             exam.remarks.append("It would not stop. Restart the kernel to be rid of it.")

@@ -2,27 +2,28 @@
 
 import dis
 import inspect
-import io
+import linecache
 import os
-import random
 import sysconfig
 import traceback
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from typing import Any
+from warnings import WarningMessage
 
 import numpy as np
 
-from mclib.exercises.checker.exam import Exam, Exercise, Wrong, brief
+from mclib.exercises.checker.exam import Exam, Exercise
+from mclib.exercises.checker.findings import Wrong, diagnosis
 from mclib.exercises.checker.guard import run_guarded
+from mclib.exercises.checker.isolation import isolated
+from mclib.exercises.checker.results import NotFinite, brief
 from mclib.exercises.checker.verdict import Verdict
 
 SEED = 1  # fixed, so that the same answer always gets the same verdict
 LIBRARIES = (
     str(Path(__file__).parents[2]) + os.sep,
     *(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")),
+    "<frozen",
 )
 
 
@@ -33,25 +34,33 @@ def judge(exercise: Exercise, answer: Any, seed: int = SEED) -> Verdict:
     if fault := _cannot_be_called(exercise, answer):
         return Verdict(False, fault)
     exam = Exam(exercise, answer, seed)
-    untouched = exam.their_rng.bit_generator.state
 
     def work() -> None:
-        with np.errstate(all="ignore"):
+        with np.errstate(all="warn", under="ignore"):
             exercise.examine(exam)
 
-    with _isolated(exam, seed):
+    with isolated(exam, seed) as warned:
         error = run_guarded(work, exam)
     if isinstance(error, NotImplementedError):
         return _not_attempted(exercise)
-    unused = "rng" in exercise.arguments and exam.their_rng.bit_generator.state == untouched
-    if error is None:
-        if unused and not any("np.random" in remark for remark in exam.remarks):
+    if error is not None:
+        exam.fail(error if isinstance(error, Wrong) else _explained(error))
+    if not exam.failures:
+        if exam.rng_is_unused and not any("np.random" in remark for remark in exam.remarks):
             exam.remarks.append("It never uses the `rng` it is given, so no seed can repeat it.")
         return Verdict(True, "\n".join([f"{exercise.name}: passed.", *_notes(exam)]))
-    wrong = error if isinstance(error, Wrong) else _explained(error)
-    lines = [f"{exercise.name}: not yet. {wrong.headline}", f"Called with {exam.last_call}."]
-    lines += [exam.note] if exam.note else []
-    return Verdict(False, "\n".join([*lines, *wrong.details, *_notes(exam)]), wrong.picture)
+    if isinstance(exam.failures[0], NotFinite):
+        exam.failures[0].cause = _first_warning(warned)
+    wrong, why = diagnosis(exam.failures, exam.settings)
+    lines = [f"{exercise.name}: not yet. {wrong.headline}", *wrong.details, why, *_notes(exam)]
+    return Verdict(False, "\n".join(filter(None, lines)), wrong.picture)
+
+
+def require_seed(seed: object) -> int:
+    """`seed`, if np.random will take it too."""
+    if not isinstance(seed, int | np.integer) or not 0 <= seed < 2**32:
+        raise ValueError(f"the seed must be a whole number from 0 to {2**32 - 1}, not {seed!r}")
+    return int(seed)
 
 
 def _notes(exam: Exam) -> list[str]:
@@ -98,49 +107,20 @@ def _cannot_be_called(exercise: Exercise, answer: Any) -> str | None:
 def _explained(error: BaseException) -> Wrong:
     """An exception, with the last line of the student's own that led to it."""
     frames = traceback.extract_tb(error.__traceback__)
-    own = [f for f in frames if not f.filename.startswith((*LIBRARIES, "<frozen"))]
-    own = [f for f in own if not f.filename.endswith((".pyx", ".pxd"))]  # NumPy's compiled parts
+    own = [f for f in frames if _is_students(f.filename)]
     where = [f"In {f.name}, line {f.lineno}:  {f.line or ''}".rstrip(": ") for f in own[-1:]]
     what = traceback.format_exception_only(error)[-1].strip()
     return Wrong(f"Your function raised {type(error).__name__}.", *where, what[:400])
 
 
-class _Printed(io.TextIOBase):
-    """Keeps only the start of what is printed: a print in a loop would flood the page."""
+def _first_warning(warned: list[WarningMessage]) -> str | None:
+    """What NumPy said of the student's own code, when it made a NaN or an infinity there."""
+    for warning in warned:
+        if warning.category is RuntimeWarning and _is_students(warning.filename):
+            line = linecache.getline(warning.filename, warning.lineno).strip()
+            return f"{warning.message}, in line {warning.lineno}:  {line}".rstrip(": ")
+    return None
 
-    start = ""
 
-    def write(self, text: str) -> int:
-        self.start += text[: 200 - len(self.start)]
-        return len(text)
-
-
-@contextmanager
-def _isolated(exam: Exam, seed: int) -> Iterator[None]:
-    """Seed the global generators, in case the answer uses them, and put them back afterwards."""
-    legacy: Any = np.random
-    saved, printed = (legacy.get_state(), random.getstate()), _Printed()
-
-    def next_draws() -> tuple[float, float]:
-        return legacy.random(), random.random()
-
-    def reseed() -> None:
-        legacy.seed(seed)
-        random.seed(seed)
-
-    reseed()
-    expected = next_draws()
-    reseed()
-    try:
-        with warnings.catch_warnings(action="ignore"), redirect_stdout(printed):
-            yield
-        if next_draws() != expected:
-            exam.remarks.append(
-                "It draws from np.random or random. That was judged all the same, but use the "
-                "`rng` that you are given, so that the caller chooses the generator and its seed."
-            )
-        if printed.start.strip():
-            exam.remarks.append(f"What it printed began: {' '.join(printed.start.split())}")
-    finally:
-        legacy.set_state(saved[0])
-        random.setstate(saved[1])
+def _is_students(file: str) -> bool:
+    return not file.startswith(LIBRARIES) and not file.endswith((".pyx", ".pxd"))  # NumPy's own

@@ -3,7 +3,7 @@
 A draw put through its own CDF is uniform (lesson 02), so one set of tests serves every law.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
@@ -11,15 +11,18 @@ import numpy as np
 from scipy import stats
 
 from mclib.exercises.checker import evidence
-from mclib.exercises.checker.exam import Exam, Wrong, first
+from mclib.exercises.checker.evidence import FITS
+from mclib.exercises.checker.exam import Exam
+from mclib.exercises.checker.findings import Signs, Wrong
 from mclib.exercises.checker.verdict import EXACT, SAMPLED
 from mclib.methods.arguments import Array
 from mclib.methods.functions import Function
 
 Law = Any  # one of SciPy's distributions
-RESEEDED = "it makes or seeds a generator of its own. Use the `rng` that you are given."
+# A cause, and the law that it would give or else the formula that it would apply to a uniform.
+Mistakes = Mapping[str, Law | Callable[[Array], Any]]
 GROSS = 1e-100
-FITS = 1e-4  # the p-value above which a known mistake is offered as the explanation
+SHARED = "the draws share random numbers, or are built from one another."
 
 
 def tabulated(density: Function, low: float, high: float) -> Law:
@@ -33,49 +36,65 @@ def require_sampler(
     *given: Any,
     n: int,
     law: Law,
-    mistakes: Mapping[str, Law] | None = None,
+    mistakes: Mistakes | None = None,
     too_few: str | None = None,
+    ask: str | None = None,
 ) -> None:
     """``answer(*given, n, rng)`` must give n independent draws from `law`.
 
-    `mistakes` maps a likely cause to the law that it would give.
+    `too_few` is the cause if a varying number is missing. `ask` is put if no cause is confirmed.
     """
 
     def draw(size: int) -> Array:
-        paired = {"draws are made in pairs, and n is odd.": range(6, 9)} if size == 7 else {}
-        lengths = {too_few: range(size)} if too_few else paired
-        return exam.array(*given, size, shape=(size,), lengths=lengths)
+        return exam.series(*given, size, by_chance=too_few or "")
 
-    draw(7)
-    once, again = draw(500), draw(500)
-    if law.std() > 0 and np.ptp(once) > 0 and np.array_equal(once, again):
-        raise Wrong("Two calls gave the very same draws.", cause=RESEEDED)
-    require_law(exam, draw(n), law, mistakes)
+    with exam.setting():
+        few = [draw(size) for size in (7, 200, 200, n // 10)]
+        if np.ptp(few[1]) > 0 and np.array_equal(few[1], few[2]):
+            raise exam.no_chance("Two calls gave the very same draws.")
+        x = draw(n)
+        one_for_all = np.ptp(x) == 0 and any(other[0] != x[0] for other in few)
+        signs = {"one random number serves for all the draws.": one_for_all}
+        require_law(exam, x, law, mistakes, signs=signs, ask=ask)
+        _require_every_place_filled(exam, np.array([draw(5) for _ in range(20)]), law)
 
 
-def require_law(exam: Exam, x: Array, law: Law, mistakes: Mapping[str, Law] | None = None) -> None:
+def _require_every_place_filled(exam: Exam, rows: Array, law: Law) -> None:
+    """One unfilled place is lost among thousands of good draws, so look at many short lists."""
+    for place, values in enumerate(rows.T):
+        chance = law.pmf(values[0]) if _is_discrete(law) else 0
+        if np.ptp(values) == 0 and exam.objects(len(rows.T) * chance ** (len(rows) - 1)):
+            raise Wrong(
+                f"The draw at index {place} is {values[0]:g} every time.",
+                ask="Does the loop fill every place, the first and the last too?",
+            )
+
+
+def require_law(
+    exam: Exam, x: Array, law: Law, mistakes: Mistakes | None = None, *,
+    signs: Signs | None = None, ask: str | None = None,
+) -> None:  # fmt: skip
     """`x` must be independent draws from `law`."""
-    picture = partial(histogram, x=x, law=law)
 
-    def wrong(headline: str, cause: str | None = None) -> Wrong:
-        known = [
-            why
-            for why, other in (mistakes or {}).items()
-            if evidence.of_cdf(uniforms(exam, x, other)) > FITS
-        ]
+    def wrong(headline: str, question: str | None = ask) -> Wrong:
+        known = {why: _fits(exam, x, mistake) for why, mistake in (mistakes or {}).items()}
         return Wrong(
             headline,
             f"Expected mean {law.mean():z.3f} and standard deviation {law.std():.3f}.",
             f"Got mean {x.mean():z.3f} and standard deviation {x.std():.3f}, "
             f"from {x.min():.4g} to {x.max():.4g}.",
-            cause=first(known) or cause or _by_moments(exam, x, law),
-            picture=picture,
+            *(_ceiling(x, law) or _by_moments(exam, x, law)),
+            signs={**known, **(signs or {}), **_order(x)},
+            ask=question,
+            picture=partial(histogram, x=x, law=law),
         )
 
     if np.ptp(x) == 0 and law.std() > 0:
-        raise wrong("Every draw is the same.", "one random number, or one seed, serves for all.")
+        raise wrong("Every draw is the same.")
     if _is_discrete(law) and (x != np.round(x)).any():
-        raise wrong("The draws must be whole numbers.", "a result that is not rounded.")
+        raise wrong("The draws must be whole numbers.")
+    if not _is_discrete(law) and (x == np.round(x)).all():
+        raise wrong("Every draw is a whole number.", "Are they stored in an array of integers?")
     low, high = law.support()
     impossible = (x < low - 1e-9) | (x > high + 1e-9)
     if _is_discrete(law):
@@ -86,7 +105,7 @@ def require_law(exam: Exam, x: Array, law: Law, mistakes: Mapping[str, Law] | No
     fit = evidence.of_cdf(u)
     # Dependence can spoil a histogram, so it is looked for first, unless the misfit is gross.
     if fit > GROSS:
-        require_independence(exam, u)
+        require_independence(exam, u, _order(x) | ({} if _is_discrete(law) else _copies(x)))
     p_values = [fit, evidence.of_cells(u, 40), evidence.of_tails(u)]
     mean, *moments = evidence.of_moments(u)
     fine = evidence.of_cells(u, len(u) // 20)
@@ -94,15 +113,18 @@ def require_law(exam: Exam, x: Array, law: Law, mistakes: Mapping[str, Law] | No
         raise wrong("The draws do not follow the right distribution.")
     if exam.objects(evidence.either_way(fine)) or exam.objects(mean):
         if fine > 0.5 or abs(u.mean() - 0.5) < 1e-3 / np.sqrt(len(u)):
-            cause = "they are spaced, paired or adjusted to fit. Independent draws are more ragged."
-            raise Wrong("The draws are too even to be independent.", cause=cause)
+            raise Wrong(
+                "The draws are too even to be independent.",
+                signs={"they are spaced, paired or adjusted to fit. True draws are ragged.": True},
+                ask="Is each draw made without regard to the others?",
+            )
         raise wrong(
             "The draws do not follow the right distribution in detail.",
-            "values are rounded, or used more than once." if fine < FITS else None,
+            "Are values rounded, or used more than once?" if fine < FITS else ask,
         )
 
 
-def require_independence(exam: Exam, u: Array) -> None:
+def require_independence(exam: Exam, u: Array, signs: Signs | None = None) -> None:
     """By ranks, so that a wrong histogram is not mistaken for dependence."""
     ranks = np.empty(len(u))
     ranks[np.lexsort((exam.rng.random(len(u)), u))] = (np.arange(len(u)) + 0.5) / len(u)
@@ -117,10 +139,26 @@ def require_independence(exam: Exam, u: Array) -> None:
             raise Wrong(
                 "The draws are not independent.",
                 f"A draw says something about the one {lag:,} later.",
-                cause="a random number is used twice, or the draws are sorted or built from "
-                "one another.",
+                signs={**(signs or {}), SHARED: True},
+                ask="Is a random number used twice, or is one draw built from another?",
                 picture=partial(_pairs, ranks=ranks, lag=lag),
             )
+
+
+def _fits(exam: Exam, x: Array, mistake: Any) -> bool:
+    if hasattr(mistake, "cdf"):
+        return evidence.of_cdf(uniforms(exam, x, mistake)) > FITS
+    return evidence.of_same_law(x, mistake((np.arange(200_000) + 0.5) / 200_000)) > FITS
+
+
+def _order(x: Array) -> dict[str, object]:
+    rising = x[0] < x[-1] and (np.diff(x) >= 0).all()
+    return {"each value is added to the one before, or they are sorted.": rising}
+
+
+def _copies(x: Array) -> dict[str, object]:
+    copied = np.median(np.unique(x, return_counts=True)[1]) == 2 and len(np.unique(x)) > len(x) / 3
+    return {"the same value is put in the list twice.": copied}
 
 
 def uniforms(exam: Exam, x: Array, law: Law) -> Array:
@@ -160,17 +198,23 @@ def _is_discrete(law: Law) -> bool:
     return hasattr(law, "pmf")
 
 
-def _by_moments(exam: Exam, x: Array, law: Law) -> str | None:
-    """What can be said when no known mistake fits."""
-    if x.std() == 0 or law.std() == 0:
-        return None
+def _ceiling(x: Array, law: Law) -> list[str]:
+    top, piled = x.max(), np.mean(x == x.max())
+    if np.ptp(x) > 0 and piled > 0.002 and law.sf(top) * len(x) > 15:
+        return [f"They stop at {top:.4g}, though {law.sf(top):.2%} should be larger."]
+    return []
+
+
+def _by_moments(exam: Exam, x: Array, law: Law) -> list[str]:
+    """The difference in words, if it is a simple one."""
+    if not 0 < x.std() < np.inf or law.std() == 0:
+        return []
     scale, shift = x.std() / law.std(), x.mean() - law.mean()
     right_width, right_place = abs(scale - 1) < 0.02, abs(shift) < 0.02 * law.std()
     if right_width and right_place:
-        return "the mean and the width are about right, so it is the shape that is wrong."
+        return ["The mean and the width are about right, so it is the shape that is wrong."]
     if right_width:
-        return f"the draws are shifted by about {shift:.2g}."
-    standard = law.mean() + (x - x.mean()) / scale
-    if not _is_discrete(law) and evidence.of_cdf(uniforms(exam, standard, law)) > FITS:
-        return f"a wrong scale. The shape is right, but {scale:.3g} times as wide as it should be."
-    return None
+        return [f"The width is about right, but the draws are shifted by about {shift:.2g}."]
+    if not _is_discrete(law) and _fits(exam, law.mean() + (x - x.mean()) / scale, law):
+        return [f"It is the right shape at a wrong scale: {scale:.3g} times as wide."]
+    return []

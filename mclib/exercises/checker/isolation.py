@@ -1,0 +1,127 @@
+"""Keeping an answer's side effects off the page, and out of the student's notebook.
+
+It is called hundreds of times, and so is any print or plot that was left in it.
+"""
+
+import io
+import random
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout
+from typing import Any
+
+import numpy as np
+
+from mclib.exercises.checker.exam import Exam
+
+CALLS_TO_A_FIGURE = 25  # making a figure costs far more than drawing on one
+
+
+@contextmanager
+def isolated(exam: Exam, seed: int) -> Iterator[list[warnings.WarningMessage]]:
+    """Yields the warnings given inside it. Whatever else the answer did becomes a remark."""
+    with (
+        _silent(exam),
+        _without_figures(exam),
+        _seeded(exam, seed),
+        warnings.catch_warnings(record=True, action="default") as warned,
+    ):
+        yield warned
+
+
+class _Printed(io.TextIOBase):
+    """Keeps only the start of what is printed."""
+
+    start = ""
+
+    def write(self, text: str) -> int:
+        self.start += text[: 200 - len(self.start)]
+        return len(text)
+
+
+@contextmanager
+def _silent(exam: Exam) -> Iterator[None]:
+    printed = _Printed()
+    # nbgrader gives no marks to a cell that writes to stderr, as a progress bar does.
+    with redirect_stdout(printed), redirect_stderr(_Printed()), ExitStack() as stack:
+        if shell := "IPython" in sys.modules and sys.modules["IPython"].get_ipython():
+            stack.enter_context(_doing_nothing(shell.display_pub, "publish"))
+            stack.enter_context(_doing_nothing(shell.display_pub, "clear_output"))
+        yield
+    if printed.start.strip():
+        exam.remarks.append(f"What it printed began: {' '.join(printed.start.split())}")
+
+
+@contextmanager
+def _without_figures(exam: Exam) -> Iterator[None]:
+    from matplotlib import pyplot  # "import mclib" must not load it
+
+    theirs = pyplot.get_fignums()
+    current = pyplot.gcf() if theirs else None
+
+    def close_new() -> None:
+        for number in set(pyplot.get_fignums()) - set(theirs):
+            if pyplot.figure(number).axes:
+                exam.remarks.append("It draws a figure each time it is called. None was shown.")
+            pyplot.close(number)
+
+    def tidy() -> None:
+        if exam.calls % CALLS_TO_A_FIGURE == 0:
+            close_new()
+            if theirs:
+                pyplot.figure()  # or plt.plot would draw on one of theirs
+
+    exam.before_call = tidy
+    try:
+        with _doing_nothing(pyplot, "show"), _doing_nothing(pyplot, "pause"):
+            yield
+    finally:
+        close_new()
+        if current is not None and current.number in pyplot.get_fignums():
+            pyplot.figure(current)
+
+
+@contextmanager
+def _doing_nothing(owner: Any, name: str) -> Iterator[None]:
+    real = getattr(owner, name)
+
+    def stand_in(*given: Any, **options: Any) -> Any:
+        # An answer may import it meanwhile, and keep it.
+        return real(*given, **options) if over else None
+
+    over = False
+    setattr(owner, name, stand_in)
+    try:
+        yield
+    finally:
+        over = True
+        setattr(owner, name, real)
+
+
+@contextmanager
+def _seeded(exam: Exam, seed: int) -> Iterator[None]:
+    """Seed the global generators, in case the answer uses them, and put them back afterwards."""
+    legacy: Any = np.random
+    saved = legacy.get_state(), random.getstate()
+
+    def next_draws() -> tuple[float, float]:
+        return legacy.random(), random.random()
+
+    def reseed() -> None:
+        legacy.seed(seed)
+        random.seed(seed)
+
+    reseed()
+    expected = next_draws()
+    reseed()
+    try:
+        yield
+        if next_draws() != expected:
+            exam.remarks.append(
+                "It draws from np.random or random. That was judged all the same, but use the "
+                "`rng` that you are given, so that the caller chooses the generator and its seed."
+            )
+    finally:
+        legacy.set_state(saved[0])
+        random.setstate(saved[1])
