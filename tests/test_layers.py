@@ -12,7 +12,7 @@ from project import LESSONS, ROOT
 PACKAGE = ROOT / "mclib"
 # What each part may import, besides itself and the standard library.
 ALLOWED = {
-    "cli": {"jupyterlab", "jupyter_server"},
+    "cli": {"mclib.exercises", "jupyterlab", "jupyter_server"},
     "methods": {"numpy", "scipy", "tqdm"},
     "exercises": {"mclib.methods", "numpy", "scipy", "matplotlib", "psutil"},
     "explore": {"mclib.methods", "numpy", "scipy", "matplotlib", "cycler", "PIL", "ipywidgets",

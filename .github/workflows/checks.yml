@@ -36,7 +36,7 @@ jobs:
       - run: python -m ruff format --check .
       - run: python -m mypy --platform linux
       - run: python -m pytest --nbval -n 2 -m slow
-      - run: python -m pytest tests/routes/test_routes.py
+      - run: python -m pytest tests/routes/test_routes.py tests/routes/test_nbgrader.py
 
   hosts:
     strategy:

@@ -14,6 +14,7 @@ from mclib.exercises.checker.judge import SEED, require_seed
 Cell = dict[str, Any]
 
 CHECK = re.compile(r'^mclib\.check\("(\w+)", my_\1\)$', re.MULTILINE)
+IMPORT = re.compile(r"^(?:import|from) (?!mclib import explore).*", re.MULTILINE)
 TITLE = re.compile(r"^\*\*\d+\. (.+?)\*\* \(checked, (\d+ minutes)\)\. ", re.MULTILINE)
 # A test gets longer than the checker's own limit, so that its verdict comes first.
 TIMEOUT = (
@@ -84,7 +85,7 @@ def _assignment(lesson: Path, seed: int) -> dict[str, Any]:
     code = [t for t, c in zip(texts, notebook["cells"], strict=True) if c["cell_type"] == "code"]
     heading = texts[0].partition("\n")[0]
     # The lesson's own imports, so that an answer copied from there runs here.
-    imports = re.findall(r"(?m)^(?:import|from) (?!mclib import explore).*", code[0])
+    imports = dict.fromkeys(IMPORT.findall("\n".join(code)))
     cells = [
         _cell("markdown", "about", f"{heading}\n\n{INSTRUCTIONS.format(number=lesson.stem[:2])}"),
         _cell("code", "imports", "\n".join(imports)),

@@ -42,7 +42,7 @@ def metropolis(
 )
 def _metropolis(exam: Exam) -> None:
     bell = named("exp(−0.2x²)", lambda x: math.e ** (-0.2 * x * x) + FLOOR)
-    ramp = named("x − 500 on [500, 600]", lambda x: (x - 500) * (x > 500) * (x < 600))
+    ramp = named("x − 500 on [500, 600]", lambda x: abs(x - 500) * (x > 500) * (x < 600))
     humps = named(
         "two narrow humps",
         lambda x: (0.2 + (100 * x - 0.3) ** 2) * math.e ** (-5000 * x * x) + FLOOR,

@@ -92,6 +92,7 @@ def _period(exam: Exam) -> None:
             "the states that lead into the cycle are counted too.": visited,
             "the count is one too many.": exact + 1,
             "the count is one too few.": exact - 1,
+            "the count is one too many, and includes the lead-in to the cycle.": visited + 1,
             "most of the lead-in to the cycle is counted too.": len(set(lcg(a, c, m, seed, m))),
         }
         if visited > exact:

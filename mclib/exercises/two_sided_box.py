@@ -41,8 +41,6 @@ def _require_box(exam: Exam, particles: int, left: int, steps: int) -> None:
         exam.series(particles, left, n, one_more=START_INCLUDED)
         for n in (7, 500, 500, steps // 10, steps)
     )
-    if np.array_equal(once, again):
-        raise exam.no_chance("Two calls gave the very same counts.")
     before = np.append(left, counts[:-1])
     bad = (np.abs(counts - before) != 1) | (counts < 0) | (counts > particles)
     if bad.any():
@@ -50,9 +48,13 @@ def _require_box(exam: Exam, particles: int, left: int, steps: int) -> None:
         raise Wrong(
             "A step is impossible.",
             f"At step {at + 1} the count went from {before[at]:g} to {counts[at]:g}.",
+            *["From an empty side, no particle can be chosen."]
+            * (not 0 <= counts[at] <= particles),
             signs=_signs(counts, particles, left),
             ask=RULE,
         )
+    if np.array_equal(once, again):
+        raise exam.no_chance("Two calls gave the very same counts.")
     fell, chance = counts < before, before / particles
     if any(map(exam.objects, _misfits(before, fell, chance))):
         raise Wrong(
@@ -116,7 +118,9 @@ def _signs(counts: Array, particles: int, left: int) -> Signs:
         (0, -1, "left / (particles − 1)"),
     ):
         chance = (before + top) / (particles + bottom)
-        signs[f"an off-by-one: the chance is {fraction}."] = follows(chance)
+        signs[f"an off-by-one: the chance is {fraction}."] = follows(chance) or follows(
+            chance, inside
+        )
     return signs
 
 

@@ -75,6 +75,8 @@ class UserSampler:
         points = floats("what sampler returns", result)
         if n == 1 and self._first is not None and points.size == self._first[0].size:
             points = points.reshape(self._first[:1].shape)  # SciPy drops an axis of length 1
+        if n > 1 and points.shape == (1, n):  # a single row passes an exercise's check
+            points = points[0]
         if points.ndim not in (1, 2) or len(points) != n:
             raise ValueError(
                 f"sampler(n, rng) must return n points, one to a row, but for n = {n} it gave "

@@ -12,7 +12,7 @@ import numpy as np
 import mclib
 from answers import RIGHT
 from mclib.exercises import catalogue
-from mclib.exercises.checker.exam import LEVEL, Exam, Wrong
+from mclib.exercises.checker.exam import LEVEL, Exam
 
 SEEDS = 100
 
@@ -25,10 +25,8 @@ for name, exercise in catalogue().items():
     own = []
     for seed in range(SEEDS):
         exam = Exam(exercise, exercise.solution, seed)
-        try:
-            exercise.examine(exam)
-        except Wrong:
-            failures[name] += 1
+        exercise.examine(exam)
+        failures[name] += bool(exam.failures)
         own += exam.p_values
         most_tests = max(most_tests, len(exam.p_values))
     p_values += own
@@ -36,7 +34,7 @@ for name, exercise in catalogue().items():
         f"{name:16} {len(own):6} p-values, {np.sum(np.array(own) < 1e-3):3} below 0.001", flush=True
     )
 
-print(f"{SEEDS * len(catalogue()):,} examinations, failures: {dict(failures)}")
+print(f"{SEEDS * len(catalogue()):,} examinations, failures: {dict(+failures)}")
 for level in (1e-2, 1e-3, 1e-4, 1e-5):
     seen, expected = np.sum(np.array(p_values) < level), level * len(p_values)
     print(f"below {level}: {seen}; exact p-values would give {expected:.1f}")

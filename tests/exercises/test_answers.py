@@ -5,7 +5,7 @@ import re
 import pytest
 
 import mclib
-from answers import RIGHT, WRONG
+from answers import RIGHT, UNEXPLAINED, WRONG
 from mclib.exercises import catalogue
 from project import LESSONS, source
 
@@ -41,6 +41,16 @@ def test_wrong_answers_are_diagnosed(name, diagnosis, answer):
     assert re.search(diagnosis, verdict.message), verdict.message
     assert "raised" not in verdict.message
     assert "not yet" in verdict._repr_html_()
+
+
+@pytest.mark.parametrize(
+    ("name", "answer"), [(name, one) for name, answers in UNEXPLAINED.items() for one in answers]
+)
+def test_a_mistake_that_is_not_known_gets_a_question_and_no_cause(name, answer):
+    verdict = mclib.check(name, answer)
+    assert not verdict.passed
+    assert "cause" not in verdict.message
+    assert verdict.message.endswith("?")
 
 
 def test_the_lessons_hold_exactly_the_exercises_that_exist():

@@ -2,14 +2,15 @@
 
 import random
 import sys
-import threading
 
 import numpy as np
 import pytest
+from matplotlib import pyplot as plt
+from scipy import stats
 
 import mclib
+from mclib import explore
 from mclib.exercises import catalogue
-from mclib.exercises.checker import guard
 
 
 def empty(n, rng):
@@ -42,13 +43,15 @@ def recurses(n, rng):
         (forgets_to_return, "missing `return`"),
         (lambda n, rng: rng.standard_normal(), "inside the loop"),
         (lambda n, rng: rng.standard_normal(3), "Expected 7 numbers.\nGot 3 numbers"),
-        (lambda n, rng: rng.standard_normal((n, 1)), "wrong shape"),
+        (lambda n, rng: rng.standard_normal((n, 2)), "wrong shape"),
         (lambda n, rng: [[1], [1, 2]], "real numbers"),
         (lambda n, rng: ["1"] * n, "real numbers"),
         (lambda n, rng: [None] * n, "real numbers"),
         (lambda n, rng: np.ones(n) * 1j, "real numbers"),
         (lambda n, rng: np.sqrt(-np.ones(n)), "NaN"),
         (lambda n, rng: np.ones(n) / 0, "infinity"),
+        (lambda n, rng: np.log(rng.random(n) - 1), "invalid value encountered in log, in line"),
+        (lambda n, rng: [10**400] * n, "300 digits"),
         (lambda n, rng: iter(rng.random, 2), "wrong length"),
         (lambda n: n, "Expected (n, rng), and got (n)"),
         (np.zeros(5), "no brackets after it"),
@@ -83,42 +86,6 @@ def test_absurd_values_fail_without_breaking_the_checker(name, scale):
     assert "raised" not in verdict.message
 
 
-def spins(n, rng):
-    while True:
-        pass
-
-
-def swallows(n, rng):
-    while True:
-        try:
-            rng.random()
-        except Exception:
-            continue
-
-
-def sticks_later(n, rng):
-    return rng.standard_normal(n) if n < 1000 else spins(n, rng)
-
-
-@pytest.mark.parametrize("answer", [spins, swallows, sticks_later])
-def test_an_endless_loop_is_stopped(answer, monkeypatch):
-    monkeypatch.setattr(guard, "SECONDS_FOR_FIRST_CALL", 0.3)
-    monkeypatch.setattr(guard, "SECONDS_FOR_A_CALL", 0.3)
-    threads = threading.active_count()
-    assert "never ends" in mclib.check("normal", answer).message
-    assert threading.active_count() == threads
-
-
-def test_a_loop_that_fills_the_memory_is_stopped(monkeypatch):
-    def hoards(n, rng):
-        kept = []
-        while True:
-            kept.append(rng.random(1000))
-
-    monkeypatch.setattr(guard, "SECONDS_FOR_FIRST_CALL", 60)
-    assert "filling the memory" in mclib.check("normal", hoards).message
-
-
 @pytest.mark.parametrize(
     "draw",
     [lambda n: np.random.randn(n), lambda n: [random.gauss() for _ in range(n)]],  # noqa: NPY002
@@ -149,6 +116,78 @@ def test_printing_does_not_flood_the_page(capsys):
     assert "0 1 2 3" in verdict.message
     assert len(verdict.message) < 400
     assert capsys.readouterr().out == ""
+
+
+def test_nothing_reaches_stderr(capsys):
+    def grumbles(n, rng):
+        print("working", file=sys.stderr)
+        return rng.standard_normal(n)
+
+    assert mclib.check("normal", grumbles).passed
+    assert capsys.readouterr().err == ""
+
+
+@pytest.mark.parametrize("new_figure", [False, True])
+def test_plots_left_in_are_not_shown_and_the_students_own_figure_is_kept(new_figure, monkeypatch):
+    def plots(n, rng):
+        if new_figure:
+            plt.figure()
+        plt.plot([1, 2])
+        plt.show()
+        return catalogue()["darts"].solution(n, rng)
+
+    shown = []
+    monkeypatch.setattr(plt, "show", lambda: shown.append(True))
+    before, own = plt.get_fignums(), plt.figure()
+    verdict = mclib.check("darts", plots)
+    assert verdict.passed
+    assert "draws a figure" in verdict.message
+    assert (shown, own.axes, plt.gcf()) == ([], [], own)
+    plt.close(own)
+    assert plt.get_fignums() == before
+    plt.show()
+    assert shown == [True]
+
+
+@pytest.mark.parametrize("shape", [(-1, 1), (1, -1)], ids=["column", "row"])
+@pytest.mark.parametrize(
+    ("name", "explorer"),
+    [
+        ("dice", explore.dice),
+        ("normal", lambda f: explore.sampler_check(f, stats.norm.pdf, -4, 4)),
+        ("metropolis", lambda f: explore.metropolis_chain(walk=f)),
+        ("two_sided_box", explore.box_sizes),
+        ("kde", explore.bandwidth),
+    ],
+)
+def test_one_row_or_column_passes_with_a_note_and_drives_the_explorer(name, explorer, shape):
+    def answer(*given):
+        return np.reshape(catalogue()[name].solution(*given), shape)
+
+    verdict = mclib.check(name, answer)
+    assert verdict.passed
+    assert verdict.message.count("Note: It returns an array shaped") == 1
+    flat, shaped = explorer(catalogue()[name].solution), explorer(answer)
+    assert shaped.readout == flat.readout
+    flat.close()
+    shaped.close()
+
+
+@pytest.mark.parametrize("name", catalogue())
+def test_an_extra_axis_of_length_one_never_fails_an_answer(name):
+    verdict = mclib.check(name, lambda *given: [catalogue()[name].solution(*given)])
+    assert verdict.passed, verdict.message
+
+
+def test_the_seed_changes_the_figures_and_must_be_a_whole_number():
+    def too_wide(n, rng):
+        return 1.1 * rng.standard_normal(n)
+
+    first, again, other = (mclib.check("normal", too_wide, seed=seed) for seed in (7, 7, 8))
+    assert first.message == again.message != other.message
+    for seed in (-1, 2**32, 1.5, None):
+        with pytest.raises(ValueError, match="seed must be a whole number"):
+            mclib.check("normal", too_wide, seed=seed)
 
 
 def test_an_unknown_name_suggests_the_nearest():

@@ -9,7 +9,7 @@ from scipy import special, stats
 import mclib
 from mclib.exercises import catalogue
 
-RIGHT, WRONG = defaultdict(list), defaultdict(list)
+RIGHT, WRONG, UNEXPLAINED = defaultdict(list), defaultdict(list), defaultdict(list)
 
 
 def right(name, *answers):
@@ -18,6 +18,11 @@ def right(name, *answers):
 
 def wrong(name, diagnosis, answer):
     WRONG[name].append((diagnosis, answer))
+
+
+def unexplained(name, *answers):
+    """Wrong in a way that the checker does not know, though it looks like one that it does."""
+    UNEXPLAINED[name] += answers
 
 
 def spoilt(name, old, new):
@@ -58,6 +63,10 @@ wrong("darts", "true miss", after("darts", lambda pair: (pair[0], abs(pair[0] - 
 wrong("darts", "swapped", after("darts", lambda pair: pair[::-1]))
 wrong("darts", "Two numbers", after("darts", lambda pair: pair[0]))
 wrong("darts", "very same number", lambda n, rng: (math.pi, 1.642 / math.sqrt(n)))
+slip("darts", "same in every run", "scores.std()", "np.sqrt(np.pi * (4 - np.pi))")
+slip("darts", "exact answer in it", "scores.std()", "np.sqrt(np.mean((scores - np.pi) ** 2))")
+slip("darts", "exact answer in it", "scores.std()", "np.sqrt(np.pi * (4 - scores.mean()))")
+wrong("darts", "no darts", lambda n, rng: mean_and_error(4 * np.sqrt(1 - rng.random(n) ** 2)))
 
 right("lcg", lambda a, c, m, seed, n: mclib.LCG(a, c, m, seed).states(n).astype(float))
 wrong("lcg", "seed is included", lambda *g: [g[3], *mclib.LCG(*g[:4]).states(g[4] - 1)])
@@ -67,6 +76,7 @@ slip("lcg", "increment c", " + c", "")
 slip("lcg", "overflow", "[], seed", "[], np.int64(seed)")
 slip("lcg", "overflow", "[], seed", "[], float(seed)")
 slip("lcg", "made from the seed", "a * s +", "a * seed +")
+unexplained("lcg", spoilt("lcg", "% m", "& (m - 1)"))
 
 right("period", lambda a, c, m, seed: len(set(mclib.LCG(a, c, m, seed).states(2 * m)[m:])))
 slip("period", "lead into the cycle", "step - first_seen[s]", "step")
@@ -81,6 +91,8 @@ slip("exponential", "used as the mean", "/ rate", "* rate")
 slip("exponential", "minus sign", "-np.log", "np.log")
 slip("exponential", "base 10", "np.log", "np.log10")
 slip("exponential", "wrong scale", "/ rate", "/ rate * 1.05")
+slip("exponential", "array of integers", "/ rate", "// rate")
+wrong("exponential", "index 0 is 0", after("exponential", lambda x: np.append(0, x[1:])))
 wrong("exponential", "Poisson", lambda rate, n, rng: rng.poisson(rate, n))
 wrong("exponential", "into the density", lambda rate, n, rng: rate * np.exp(-rate * rng.random(n)))
 wrong("exponential", "not independent", after("exponential", np.sort))
@@ -134,8 +146,13 @@ right("cut_exponential", lambda rate, limit, n, rng: rng.exponential(1 / rate, n
 slip("cut_exponential", "no cut in it", "area * ", "")
 wrong(
     "cut_exponential",
-    "right distribution",
+    "clipped",
     lambda r, limit, n, rng: rng.exponential(1 / r, n).clip(0, limit),
+)
+wrong(
+    "cut_exponential",
+    "not replaced",
+    lambda r, limit, n, rng: [x for x in rng.exponential(1 / r, n) if x < limit],
 )
 
 
@@ -153,6 +170,12 @@ slip("rejection", "right distribution", "ceiling * rng", "0.85 * ceiling * rng")
 right("gaussian_tail", lambda t, n, rng: -special.ndtri((1 - rng.random(n)) * special.ndtr(-t)))
 slip("gaussian_tail", "all kept", "np.exp(-(y**2) / 2)", "1")
 slip("gaussian_tail", "not added back", "threshold + y)", "y)")
+slip("gaussian_tail", "not w/q", "-(y**2) / 2", "(threshold**2 - (threshold + y) ** 2) / 2")
+wrong(
+    "gaussian_tail",
+    "whole number",
+    lambda t, n, rng: np.array(RIGHT["gaussian_tail"][0](t, n, rng), dtype=type(t)),
+)
 
 
 def signed_count(f, a, b, y_min, y_max, n, rng):
@@ -175,6 +198,8 @@ slip("hit_or_miss", "wrong sign", " + y_min * (b - a)", " - y_min * (b - a)")
 slip("hit_or_miss", "made an area", " + y_min * (b - a)", " + y_min")
 slip("hit_or_miss", "scatter too much", "rng.random(n)", "rng.random(10)")
 wrong("hit_or_miss", "more than chance", after("hit_or_miss", lambda value: 1.05 * value))
+wrong("hit_or_miss", "mean-value rule", lambda *g: mclib.integrate(*g[:3], g[5], rng=g[6]))
+slip("hit_or_miss", "scatter too little", "rng.random(n)", "rng.random(10_000)")
 
 right(
     "ball_volume",
@@ -185,6 +210,14 @@ right(
 slip("ball_volume", "twice the radius", "(2 * radius)", "radius")
 slip("ball_volume", "compared with the radius", "radius**2", "radius")
 slip("ball_volume", "variance of the average", "scores.std() / np.sqrt(n)", "scores.var() / n")
+wrong(
+    "ball_volume",
+    "same in every run",
+    lambda d, r, n, rng: (
+        catalogue()["ball_volume"].solution(d, r, n, rng)[0],
+        (2 * r) ** d * stats.bernoulli.std((np.pi / 4) ** (d / 2) / math.gamma(d / 2 + 1)) / n**0.5,
+    ),
+)
 
 
 def running_sums(power, n, rng):
@@ -207,6 +240,11 @@ slip(
 )
 slip("importance", "error bar is not", "np.sqrt(n)", "np.sqrt(n) * 1.05")
 wrong("importance", "drawn from g", lambda power, n, rng: mean_and_error(rng.random(n) ** 4))
+wrong(
+    "importance",
+    "very same number, 0.2",
+    lambda power, n, rng: catalogue()["importance"].solution(4, n, rng),
+)
 
 
 def by_the_total(k, threshold, n, rng):
@@ -218,10 +256,16 @@ def by_the_total(k, threshold, n, rng):
 right("long_wait", by_the_total)
 slip("long_wait", "normalisation of g", "mean**k * ", "")
 slip("long_wait", "not weighted", "weight * (", "1.0 * (")
+slip("long_wait", "more than chance", "weight * (", "1 / weight * (")
+unexplained("long_wait", spoilt("long_wait", "weight * (", "1 / weight * ("))
 
 
 def gaussian_steps(density, start, step, n, rng):
-    path, jumps, coins = np.full(n, start), step * rng.standard_normal(n), np.log(rng.random(n))
+    path, jumps, coins = (
+        np.full(n, float(start)),
+        step * rng.standard_normal(n),
+        np.log(rng.random(n)),
+    )
     for i in range(1, n):
         x, trial = path[i - 1], path[i - 1] + jumps[i]
         path[i] = trial if coins[i] < math.log(density(trial)) - math.log(density(x)) else x
@@ -252,17 +296,32 @@ slip(
 )
 slip("metropolis", "never moves", "x = trial", "pass")
 slip("metropolis", "never steps downhill", "rng.random() * density(x)", "density(x)")
-slip("metropolis", "upside down|never repeats", TEST, "rng.random() * density(trial) < density(x)")
+slip("metropolis", "upside down", TEST, "rng.random() * density(trial) < density(x)")
 slip("metropolis", "one-sided", "(2 * rng.random() - 1)", "rng.random()")
 slip("metropolis", "square of the target", "rng.random() * d", "rng.random() ** 0.5 * d")
 slip("metropolis", "does not sample", "rng.random() * d", "rng.random() ** 1.1 * d")
-slip("metropolis", "does not sample", "trial = x +", "trial = start +")
-slip("metropolis", "does not sample", "density(x) <", "density(start) <")
+slip("metropolis", "centred on `start`", "trial = x +", "trial = start +")
+slip("metropolis", "density at `start`", "density(x) <", "density(start) <")
 slip("metropolis", "does not sample", "(2 * rng.random() - 1)", "(2 * rng.random() - 0.95)")
-slip("metropolis", "does not sample", "rng.random() * d", "((trial - x) / step + 1) / 2 * d")
+slip(
+    "metropolis",
+    "both the proposal and the coin",
+    "rng.random() * d",
+    "((trial - x) / step + 1) / 2 * d",
+)
 slip("metropolis", "begin at `start`", "= start, []", "= 0.0, []")
-slip("metropolis", "hardly explores", "x + step *", "x + 1.0 *")
+slip("metropolis", "`step` is not used", "x + step *", "x + 1.0 *")
 slip("metropolis", "start is included", "= start, []", "= start, [start]")
+wrong(
+    "metropolis",
+    "only integers",
+    lambda w, start, *rest: np.array(gaussian_steps(w, start, *rest), dtype=type(start)),
+)
+wrong(
+    "metropolis",
+    "does not set out",
+    lambda w, start, step, n, rng: gaussian_steps(w, start, step, n + 100, rng)[100:],
+)
 
 right(
     "chain_error",
@@ -272,6 +331,13 @@ right(
 wrong("chain_error", "only for independent", stats.sem)
 slip("chain_error", "counts twice", "2 * rho", "rho")
 slip("chain_error", "square root of τ", "* tau /", "* tau**2 /")
+wrong("chain_error", "blocks are too short", lambda x: stats.sem(x.reshape(-1, 40).mean(axis=1)))
+wrong(
+    "chain_error",
+    "not right",
+    lambda x: stats.sem(x) * math.sqrt(2 / (1 - np.corrcoef(x[1:], x[:-1])[0, 1]) - 1),
+)
+unexplained("chain_error", spoilt("chain_error", "rho <= 0", "rho <= 0.37"))
 
 
 def flips(particles, left, steps, rng):
@@ -349,6 +415,22 @@ wrong("selection", "with replacement", lambda k, items, rng: rng.integers(items,
 wrong("selection", "likelier", lambda k, items, rng: (rng.integers(items) + np.arange(k)) % items)
 slip("selection", "numbered 0", "append(item)", "append(item + 1)")
 
+
+def reservoir(too_few):
+    def answer(k, items, rng):
+        held = list(range(k))
+        for item in range(k, items):
+            if k and (place := rng.integers(item + 1 - too_few)) < k:
+                held[place] = item
+        return held
+
+    return answer
+
+
+right("selection", reservoir(0))
+wrong("selection", "reservoir's chance", reservoir(1))
+unexplained("selection", lambda k, items, rng: (rng.integers(items) + np.arange(k)) % items)
+
 right(
     "kde",
     lambda samples, x, h: [
@@ -358,6 +440,7 @@ right(
 slip("kde", "must be lower", ", 0) / bandwidth", ", 0)")
 slip("kde", "goes negative", "np.maximum(1 - u**2, 0)", "(1 - u**2)")
 slip("kde", "not averaged", ".mean(", ".sum(")
+slip("kde", "Gaussian", "0.75 * np.maximum(1 - u**2, 0)", "np.exp(-u * u / 2) / (2 * np.pi) ** 0.5")
 
 right(
     "ks_distance",
@@ -367,6 +450,14 @@ right(
 )
 slip("ks_distance", "top of each step", "claimed - before_each_step", "claimed - after_each_step")
 slip("ks_distance", "not sorted", "np.sort(samples)", "samples")
+
+
+def on_a_grid(samples, cdf):
+    grid = np.linspace(samples.min(), samples.max(), 1000)
+    return np.abs(np.mean(samples <= grid[:, np.newaxis], axis=1) - cdf(grid)).max()
+
+
+wrong("ks_distance", "on a grid", on_a_grid)
 
 right(
     "diffuse",
@@ -396,11 +487,26 @@ slip("drift_diffusion", "plain ratio", CORRECTED, "density(x) < density(trial)")
 slip("drift_diffusion", "time-step error remains", CORRECTED, "0 < 1")
 slip(
     "drift_diffusion",
-    "does not sample",
+    "swapped",
     CORRECTED,
     "density(x) * green(x, trial) < density(trial) * green(trial, x)",
 )
-slip("drift_diffusion", "does not sample", "gradient(source)", "gradient(x)")
+slip("drift_diffusion", "drift at the old point", "gradient(source)", "gradient(x)")
+wrong(
+    "drift_diffusion",
+    "plain Metropolis",
+    lambda w, gradient, *rest: in_logarithms(w, lambda x: 0, *rest),
+)
+wrong(
+    "drift_diffusion",
+    "half of the gradient",
+    lambda w, gradient, *rest: in_logarithms(w, lambda x: 2 * gradient(x), *rest),
+)
+wrong(
+    "drift_diffusion",
+    "drift and a kick",
+    lambda w, gradient, *rest: in_logarithms(w, lambda x: 0.7 * gradient(x), *rest),
+)
 
 right(
     "escape", lambda thickness, n, rng: np.mean(np.exp(-thickness * rng.random(n) / rng.random(n)))
@@ -408,15 +514,20 @@ right(
 slip("escape", "one face", "(z < 0) | ", "")
 slip("escape", "cosine that is uniform", "2 * rng.random(n) - 1", "np.cos(np.pi * rng.random(n))")
 
+slip("escape", "do not improve", "rng.random(n)", "rng.random(1000)")
+unexplained("escape", spoilt("escape", "thickness * rng", "rng"))
+
 right("transmission", lambda t, s, n, rng: mclib.slab(t, s, n, rng=rng).transmitted.value)
 slip("transmission", "swapped", ">= scattering", "< scattering")
 slip("transmission", "never change direction", "mu = 2 * rng.random() - 1", "pass")
 slip(
     "transmission",
-    "more than chance",
+    "cosine that is uniform",
     "mu = 2 * rng.random() - 1",
     "mu = np.cos(np.pi * rng.random())",
 )
+slip("transmission", "about 10 flights", "while True", "for _flight in range(10)")
+slip("transmission", "more than chance", "while True", "for _flight in range(60)")
 
 right("antithetic", lambda f, n, rng: mclib.antithetic(f, 0, 1, n, rng=rng))
 slip(
@@ -465,10 +576,37 @@ def checkerboard(spins, temperature, rng):
     return spins
 
 
-right("ising_sweep", checkerboard)
+def in_reading_order(spins, temperature, rng, wrap=True):
+    for i, j in np.ndindex(spins.shape):
+        sites = [(i - 1, j), (i + 1, j), (i, j - 1), (i, j + 1)]
+        around = sum(spins[a % 4, b % 4] for a, b in sites if wrap or {a, b} <= {0, 1, 2, 3})
+        if rng.random() < math.exp(-2 * spins[i, j] * around / temperature):
+            spins[i, j] *= -1
+    return spins
+
+
+def one_cluster(spins, temperature, rng):
+    return mclib.wolff(4, temperature, 1, start=spins, rng=rng).spins
+
+
+right("ising_sweep", checkerboard, in_reading_order, one_cluster)
+wrong("ising_sweep", "edges are open", lambda *given: in_reading_order(*given, wrap=False))
+wrong("ising_sweep", "work of a sweep", lambda spins, temperature, rng: -spins)
+wrong(
+    "ising_sweep",
+    "work of a sweep",
+    lambda spins, temperature, rng: np.roll(spins, rng.integers(4, size=2), (0, 1)),
+)
+slip("ising_sweep", "work of a sweep", "range(size * size)", "range(size * size // 4)")
+slip("ising_sweep", "work of a sweep", "range(size * size)", "range(size * size * 3 // 4)")
+wrong(
+    "ising_sweep",
+    "do not reach equilibrium",
+    lambda spins, t, rng: checkerboard(spins, t, rng) if t < 1 else -spins,
+)
 wrong("ising_sweep", "same moment", all_at_once)
 slip("ising_sweep", "too small", "-2 * spins", "-spins")
 slip("ising_sweep", "never accepted", "rng.random() < np.exp", "1 <= np.exp")
 slip("ising_sweep", "equilibrium", "/ temperature", "/ (1.1 * temperature)")
-slip("ising_sweep", "hardly changes|one spin", "range(size * size)", "range(1)")
+slip("ising_sweep", "work of a sweep", "range(size * size)", "range(1)")
 slip("ising_sweep", "never updated", "int(size * rng", "int((size - 1) * rng")

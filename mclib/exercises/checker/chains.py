@@ -56,9 +56,9 @@ class Walker:
             parts = [gap[place] for gap in gaps for place in places if place.sum() > 30]
             return all(evidence.of_mean(part, 0) > FITS for part in parts)
 
-        # A walker that is stuck would match every mistake that is stuck at the same points.
-        moving = np.count_nonzero(theirs != x) > 200
-        return {why: moving and fits(step) for why, step in self.mistakes.items()}
+        if np.count_nonzero(theirs != x) < 200:  # it would match any mistake that is stuck too
+            return {}
+        return {why: fits(step) for why, step in self.mistakes.items()}
 
 
 def require_chain(walker: Walker, law: Law, *, steps: int, ask: str) -> Array:

@@ -145,7 +145,7 @@ def _require_no_peeking(values: Array, errors: Array, exact: float, sigma: float
     """An error bar of the right size may still have been made from the known answer."""
     headline = "The error bar has the right size, but does not come from the sample."
     if _is_constant(errors):
-        raise Wrong(headline, f"It is {errors[0]:.3g} in every run. {FROM_THE_SAMPLE}")
+        raise Wrong(headline, f"It is the same in every run. {FROM_THE_SAMPLE}")
     box = exact + sigma**2 / exact  # a dart's score, if the terms are hits and misses
     for variance in (values * (box - values) + (values - exact) ** 2, values, box - values):
         if _is_constant(errors**2 / variance):
