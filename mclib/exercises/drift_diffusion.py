@@ -45,6 +45,9 @@ def _require_moves(exam: Exam, gradient: Function, dt: float) -> None:
     for size in (7, 6000, 60_000):
         x = exam.rng.uniform(-2.5, 2.5, size)
         move = exam.array(gradient, x, dt, shape=x.shape) - x
+    if np.mean(move == 0) > 0.1:
+        ask = "Is `return` inside the loop? Are the new positions the ones returned?"
+        raise Wrong(f"{np.mean(move == 0):.0%} of the walkers did not move at all.", ask=ask)
     drift = dt * gradient(x) / 2
     # A fitted line, so that a kick with the wrong mean is not blamed on the drift.
     share = np.polyfit(drift, move, 1)[0]

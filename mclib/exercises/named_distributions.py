@@ -65,7 +65,7 @@ def poisson(mean: float, n: int, rng: np.random.Generator) -> np.ndarray:
     "that overshoots belong in the count? And what is exp(−800) to a computer?",
 )
 def _poisson(exam: Exam) -> None:
-    for mean, n in ((3, 40_000), (0.4, 40_000), (800, 1500), (900.0, 500)):
+    for mean, n in ((3, 40_000), (0.4, 40_000), (55, 20_000), (800, 1500), (900.0, 500)):
         mistakes = {
             "the arrival that comes too late is counted too.": stats.poisson(mean, loc=1),
             "the count is one too few.": stats.poisson(mean, loc=-1),

@@ -406,6 +406,11 @@ slip("poisson", "too late", "return counts", "return counts + 1")
 wrong(
     "poisson",
     "right distribution",
+    lambda m, n, rng: rng.poisson(m, n) if m < 50 else rng.normal(m, m**0.5, n).round(),
+)
+wrong(
+    "poisson",
+    "right distribution",
     lambda mean, n, rng: rng.binomial(20 * math.ceil(mean), mean / 20 / math.ceil(mean), n),
 )
 
@@ -470,6 +475,7 @@ slip("diffuse", "uniform number", "standard_normal", "random")
 slip("diffuse", "wrong sign", "+ dt * drift", "- dt * drift")
 slip("diffuse", "not by its root", "np.sqrt(dt)", "dt")
 slip("diffuse", "Every draw is the same", "(len(positions))", "()")
+wrong("diffuse", "did not move", lambda gradient, x, dt, rng: np.append(x[0] + rng.normal(), x[1:]))
 
 
 def in_logarithms(density, gradient, start, dt, n, rng):

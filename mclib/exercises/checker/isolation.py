@@ -63,7 +63,9 @@ def _without_figures(exam: Exam) -> Iterator[None]:
     def close_new() -> None:
         for number in set(pyplot.get_fignums()) - set(theirs):
             if pyplot.figure(number).axes:
-                exam.remarks.append("It draws a figure each time it is called. None was shown.")
+                exam.remarks.append(
+                    "It draws a figure when called. None was shown, but take that out."
+                )
             pyplot.close(number)
 
     def tidy() -> None:
