@@ -131,11 +131,13 @@ def _require_proposal(exam: Exam, slope: float, dt: float) -> None:
     paths = walker.paths(starts, 20)
     moves = np.diff(paths)[np.diff(paths) != 0]
     kicks = (moves - dt * slope / 2) / math.sqrt(dt)
-    if len(moves) < 1000 or exam.objects(evidence.of_cdf(stats.norm.cdf(kicks))):
+    lazy = len(moves) < 0.4 * paths.size  # the heat bath accepts half
+    if lazy or exam.objects(evidence.of_cdf(stats.norm.cdf(kicks))):
         raise Wrong(
             "Its moves are not a drift and a kick of the right sizes.",
             f"Expected mean {dt * slope / 2:.2f} and standard deviation {math.sqrt(dt):.2f}.",
             f"Got mean {moves.mean():z.2f} and standard deviation {moves.std():.2f}.",
+            f"It moved in only {len(moves) / paths.size:.0%} of its steps." if lazy else "",
             signs=walker.signs(starts, paths),
             ask="Is the trial x + dt × gradient(x) / 2, plus √dt times a standard normal?",
         )

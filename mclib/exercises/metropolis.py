@@ -62,21 +62,29 @@ def _metropolis(exam: Exam) -> None:
 def _require_step_size(exam: Exam, step: float) -> None:
     """On a flat density, the moves are the proposals."""
     flat = named("1 everywhere", lambda x: 1 + 0 * x)
+    walker = Walker(exam, (flat,), step, {})
     with exam.setting():
-        Walker(exam, (flat,), step, {}).paths([0.5], 7)
-        moves = np.diff(Walker(exam, (flat,), step, {}).paths([0.5], 2000))
+        walker.paths([0.5], 7)
+        moves = np.diff(walker.paths([0.5], 2000))
+        if not moves.any():  # the other targets will show why
+            return
+        if (moved := np.mean(moves != 0)) < 0.4:  # the heat bath accepts half
+            raise Wrong(
+                f"It moves in only {moved:.0%} of its steps, though every trial is as good.",
+                ask="Does every step make a trial, and test it?",
+            )
         size = math.sqrt(np.mean(moves**2))
         # A half-width gives 0.58, a full width 0.29, and a Gaussian of that width 1.
-        if moves.any() and not 0.15 < size / step < 1.3:
+        if not 0.15 < size / step < 1.3:
             doubled = np.diff(exam.probe(flat, 0.5, 2 * step, 2000))
             ignored = abs(math.sqrt(np.mean(doubled**2)) / size - 1) < 0.1
             raise Wrong(
                 "Its moves are not of the size that `step` sets.",
                 f"Expected about {step / math.sqrt(3):.2g}, root mean square, and got {size:.2g}.",
-                cause="`step` is not used: twice the step gives the same moves." * ignored,
+                cause="`step` is not used: twice the step moves no further." if ignored else None,
                 ask=BALANCED,
             )
-        if moves.any() and not 0.9 * step < np.abs(moves).max() <= 1.001 * step:
+        if not 0.9 * step < np.abs(moves).max() <= 1.001 * step:
             exam.remarks.append("In this course, trials reach up to `step` on either side.")
 
 

@@ -42,14 +42,14 @@ def _require_box(exam: Exam, particles: int, left: int, steps: int) -> None:
         for n in (7, 500, 500, steps // 10, steps)
     )
     before = np.append(left, counts[:-1])
-    bad = (np.abs(counts - before) != 1) | (counts < 0) | (counts > particles)
+    outside = (counts < 0) | (counts > particles)
+    bad = outside | (np.abs(counts - before) != 1)
     if bad.any():
         at = int(bad.argmax())
         raise Wrong(
             "A step is impossible.",
             f"At step {at + 1} the count went from {before[at]:g} to {counts[at]:g}.",
-            *["From an empty side, no particle can be chosen."]
-            * (not 0 <= counts[at] <= particles),
+            "From an empty side, no particle can be chosen." if outside[at] else "",
             signs=_signs(counts, particles, left),
             ask=RULE,
         )

@@ -19,9 +19,9 @@ SEEDS = 100
 p_values, failures, most_tests, slowest = [], Counter(), 0, (0, "")
 for name, exercise in catalogue().items():
     for answer in (exercise.solution, *RIGHT[name]):
-        began = time.perf_counter()
+        began = time.process_time()
         mclib.check(name, answer)
-        slowest = max(slowest, (time.perf_counter() - began, name))
+        slowest = max(slowest, (time.process_time() - began, name))
     own = []
     for seed in range(SEEDS):
         exam = Exam(exercise, exercise.solution, seed)

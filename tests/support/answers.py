@@ -295,6 +295,7 @@ slip(
     "        while density(trial) == 0: trial = x + rng.uniform(-step, step)\n        if rng",
 )
 slip("metropolis", "never moves", "x = trial", "pass")
+slip("metropolis", "moves in only", TEST, f"rng.random() < 0.25 and {TEST}")
 slip("metropolis", "never steps downhill", "rng.random() * density(x)", "density(x)")
 slip("metropolis", "upside down", TEST, "rng.random() * density(trial) < density(x)")
 slip("metropolis", "one-sided", "(2 * rng.random() - 1)", "rng.random()")
@@ -490,6 +491,7 @@ def in_logarithms(density, gradient, start, dt, n, rng):
 CORRECTED = "density(x) * green(trial, x) < density(trial) * green(x, trial)"
 right("drift_diffusion", in_logarithms)
 slip("drift_diffusion", "plain ratio", CORRECTED, "density(x) < density(trial)")
+slip("drift_diffusion", "moved in only", CORRECTED, f"{CORRECTED} and rng.random() < 0.3")
 slip("drift_diffusion", "time-step error remains", CORRECTED, "0 < 1")
 slip(
     "drift_diffusion",

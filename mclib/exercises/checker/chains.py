@@ -69,11 +69,10 @@ def require_chain(walker: Walker, law: Law, *, steps: int, ask: str) -> Array:
     if np.ptp(once) > 0 and np.array_equal(once, again):
         raise exam.no_chance("Two calls gave the very same chain.")
     (from_whole,) = walker.paths([round(middle)], 500)
-    if (from_whole % 1 == 0).all() and np.ptp(once) > 0 and (once % 1).any():
-        raise Wrong(
-            "From a start that is an integer, every position is a whole number.",
-            cause="an array made from `start` holds only integers. Give it dtype=float.",
-        )
+    if (from_whole % 1 == 0).all() and np.ptp(once) > 0:
+        array = "an array made from `start`" if (once % 1).any() else "the array of positions"
+        cause = f"{array} holds only integers. Give it dtype=float."
+        raise Wrong("Every position is a whole number.", cause=cause)
     starts = law.ppf(exam.rng.random(400))
     paths = walker.paths(starts.tolist(), steps)
     moves, u = np.diff(paths), law.cdf(paths)

@@ -56,32 +56,25 @@ def _silent(exam: Exam) -> Iterator[None]:
 @contextmanager
 def _without_figures(exam: Exam) -> Iterator[None]:
     from matplotlib import pyplot  # "import mclib" must not load it
+    from matplotlib._pylab_helpers import Gcf  # pyplot's open figures, as IPython reads them
 
-    theirs = pyplot.get_fignums()
-    current = pyplot.gcf() if theirs else None
-
-    def close_new() -> None:
-        for number in set(pyplot.get_fignums()) - set(theirs):
-            if pyplot.figure(number).axes:
-                exam.remarks.append(
-                    "It draws a figure when called. None was shown, but take that out."
-                )
-            pyplot.close(number)
+    def close_all() -> None:
+        if Gcf.figs:
+            exam.remarks.append("It draws a figure when called. None was shown, but take that out.")
+            pyplot.close("all")
 
     def tidy() -> None:
         if exam.calls % CALLS_TO_A_FIGURE == 0:
-            close_new()
-            if theirs:
-                pyplot.figure()  # or plt.plot would draw on one of theirs
+            close_all()
 
-    exam.before_call = tidy
+    theirs, exam.before_call = Gcf.figs.copy(), tidy
+    Gcf.figs.clear()  # or plt.plot would draw on one of theirs
     try:
         with _doing_nothing(pyplot, "show"), _doing_nothing(pyplot, "pause"):
             yield
     finally:
-        close_new()
-        if current is not None and current.number in pyplot.get_fignums():
-            pyplot.figure(current)
+        close_all()
+        Gcf.figs.update(theirs)
 
 
 @contextmanager
