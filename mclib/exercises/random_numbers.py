@@ -96,7 +96,7 @@ def _period(exam: Exam) -> None:
             "most of the lead-in to the cycle is counted too.": len(set(lcg(a, c, m, seed, m))),
         }
         if visited > exact:
-            mistakes["it waits for the seed, which never comes back, and gives up at m."] = m
+            mistakes["it waits for a state that never comes back, and gives up at m."] = m
         exam.note = "Here the seed itself never comes back." if visited > exact else ""
         with exam.setting():
             got = exam.array(a, c, m, seed, shape=())

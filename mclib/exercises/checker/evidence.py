@@ -63,12 +63,14 @@ def of_tails(u: Array) -> float:
 def of_moments(u: Array) -> list[float]:
     """Mean, variance, skewness and kurtosis, once u is mapped to a standard normal."""
     z, n = special.ndtri(u.clip(1e-9, 1 - 1e-9)), len(u)
-    return [
+    p_values = [
         either_way(of_normal(z.sum() / math.sqrt(n))),
         either_way(float(special.chdtrc(n, z @ z))),
         of_normal((z * (z * z - 3)).sum() / math.sqrt(6 * n)),
         of_normal((z * z * (z * z - 6) + 3).sum() / math.sqrt(24 * n)),
     ]
+    # In a short sample, one far draw can carry the last two, and they are far from normal.
+    return p_values if n >= 10_000 else p_values[:2]
 
 
 def of_lags(values: Array) -> tuple[float, int]:

@@ -129,9 +129,10 @@ def require_independence(exam: Exam, u: Array, signs: Signs | None = None) -> No
     ranks = np.empty(len(u))
     ranks[np.lexsort((exam.rng.random(len(u)), u))] = (np.arange(len(u)) + 0.5) / len(u)
     lags = [evidence.of_lags(ranks), evidence.of_lags(np.abs(ranks - 0.5))]
+    side = min(16, int((len(u) / 20) ** (1 / 2)))  # ten or more to a cell
     neighbours = [
-        (evidence.of_cells(ranks, 16, dim=2), 1),
-        (evidence.of_cells(ranks[1:], 16, dim=2), 1),
+        (evidence.of_cells(ranks, side, dim=2), 1),
+        (evidence.of_cells(ranks[1:], side, dim=2), 1),
         (evidence.of_cells(ranks, min(16, int((len(u) / 30) ** (1 / 3))), dim=3), 2),
     ]
     for p, lag in [*lags, *neighbours]:
