@@ -166,7 +166,7 @@ def test_one_row_or_column_passes_with_a_note_and_drives_the_explorer(name, expl
 
     verdict = mclib.check(name, answer)
     assert verdict.passed
-    assert verdict.message.count("Note: It returns an array shaped") == 1
+    assert verdict.message.count("Note: Its result has an extra axis") == 1
     flat, shaped = explorer(catalogue()[name].solution), explorer(answer)
     assert shaped.readout == flat.readout
     flat.close()
@@ -177,6 +177,7 @@ def test_one_row_or_column_passes_with_a_note_and_drives_the_explorer(name, expl
 def test_an_extra_axis_of_length_one_never_fails_an_answer(name):
     verdict = mclib.check(name, lambda *given: [catalogue()[name].solution(*given)])
     assert verdict.passed, verdict.message
+    assert "extra axis" in verdict.message
 
 
 def test_the_seed_changes_the_figures_and_must_be_a_whole_number():

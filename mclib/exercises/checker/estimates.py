@@ -157,8 +157,8 @@ def _values(exam: Exam, given: tuple[Any, ...], n: int) -> Array:
 
 
 def _pair(exam: Exam, given: tuple[Any, ...], n: int) -> Array:
-    pair = exam.call(*given, n).squeeze()
-    if pair.ndim == 0:
+    pair = exam.call(*given, n)
+    if pair.size == 1:
         raise Wrong("Two numbers are needed: the estimate, and then its standard error.")
     require_shape(pair, (2,))
     return pair

@@ -24,6 +24,10 @@ from mclib.methods.functions import Function
 
 LEVEL = 2e-7
 MOST_TESTS = 100
+EXTRA_AXIS = (
+    "Its result has an extra axis of length 1, as a single row or column has. That was ignored "
+    "here, but it can cause surprises in arithmetic. np.squeeze removes it."
+)
 RESEEDED = "it uses no random numbers, or seeds a generator of its own. Use the `rng` given."
 
 
@@ -66,7 +70,7 @@ class Exam:
         self.calls, self.settings = 0, 0
         self.before_call: Callable[[], None] = lambda: None
         self._given: tuple[Any, ...] = ()
-        self._in_setting = self._gave_estimate = False
+        self._gave_estimate = False
 
     @property
     def rng_is_unused(self) -> bool:
@@ -75,16 +79,11 @@ class Exam:
     @contextmanager
     def setting(self) -> Iterator[None]:
         """The tests at one set of values. After a failure the exam goes on, to confirm a cause."""
-        if self._in_setting:
-            yield
-            return
-        self.settings, self._in_setting = self.settings + 1, True
+        self.settings += 1
         try:
             yield
         except Wrong as wrong:
             self.fail(wrong)
-        finally:
-            self._in_setting = False
 
     def fail(self, wrong: Wrong) -> None:
         pairs = zip(self._names, self._given, strict=False)
@@ -107,21 +106,19 @@ class Exam:
         if isinstance(result, Iterator | set):
             result = list(itertools.islice(result, 10**6))
         self._gave_estimate = isinstance(result, Estimate)
-        return results.as_reals((result.value, result.error) if self._gave_estimate else result)
+        values = results.as_reals((result.value, result.error) if self._gave_estimate else result)
+        if values.ndim > 1 and 1 in values.shape:
+            self.remarks.append(EXTRA_AXIS)
+            return np.atleast_1d(values.squeeze())
+        return values
 
     def array(self, *given: Any, shape: tuple[int, ...]) -> Array:
         """Call, and insist on finite numbers of this shape."""
         values = self.call(*given)
         if self._gave_estimate and not shape:
             values = values[0]
-        if values.ndim > len(shape) and values.squeeze().shape == np.empty(shape).squeeze().shape:
-            if not any(remark.startswith("It returns") for remark in self.remarks):
-                self.remarks.append(
-                    f"It returns {results.amount(values.shape)}, which was read as "
-                    f"{results.amount(shape)}. In arithmetic, the extra axis can cause surprises."
-                )
-            values = values.reshape(shape)
-        if values.shape == () and shape == (1,):
+        if values.size == 1 and shape in ((), (1,)):
+            self.remarks += [EXTRA_AXIS] if values.ndim > len(shape) else []
             values = values.reshape(shape)
         results.require_shape(values, shape)
         return values

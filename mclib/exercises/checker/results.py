@@ -42,7 +42,7 @@ def as_reals(result: Any) -> Array:
 def require_shape(values: Array, shape: tuple[int, ...]) -> None:
     """`values` must have this shape, and be finite."""
     if values.shape != shape:
-        sizes = f"Expected {amount(shape)}.", f"Got {amount(values.shape)}."
+        sizes = f"Expected {_amount(shape)}.", f"Got {_amount(values.shape)}."
         if values.ndim == len(shape) == 1:
             raise WrongLength("The result has the wrong length.", *sizes)
         ask = None
@@ -59,12 +59,10 @@ def require_shape(values: Array, shape: tuple[int, ...]) -> None:
         )
 
 
-def amount(shape: tuple[int, ...]) -> str:
+def _amount(shape: tuple[int, ...]) -> str:
     if len(shape) > 1:
         return f"an array shaped {shape}"
-    if shape == (1,):
-        return "a list of one number"
-    return f"{shape[0]:,} numbers" if shape else "one number"
+    return f"{shape[0]:,} numbers" if shape not in ((), (1,)) else "one number"
 
 
 def brief(value: Any) -> str:
