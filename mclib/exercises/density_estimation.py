@@ -73,20 +73,21 @@ def _require_distance(exam: Exam, samples: Array) -> None:
         asked.append(np.ravel(x))
         return 1 - np.exp(-np.asarray(x))
 
-    n, claimed = len(samples), -np.expm1(-np.sort(samples))
-    tops, unsorted = np.arange(1, n + 1) / n, -np.expm1(-samples)
+    def largest_gap(heights: Array, tops: Array) -> float:
+        return float(max(np.max(tops - heights), np.max(heights - tops + 1 / n)))
+
+    n, unsorted = len(samples), -np.expm1(-samples)
+    claimed, tops = np.sort(unsorted), np.arange(1, n + 1) / n
     got = exam.array(samples, named("1 − exp(−x)", cdf), shape=())
-    exact = max(np.max(tops - claimed), np.max(claimed - tops + 1 / n))
+    exact = stats.kstest(samples, stats.expon.cdf).statistic
     elsewhere = np.setdiff1d(np.concatenate([samples, *asked]), samples)
     mistakes = {
         "only the top of each step is compared.": np.abs(tops - claimed).max(),
         "only the bottom of each step is compared.": np.abs(tops - 1 / n - claimed).max(),
         "the gap may be of either sign.": (tops - claimed).max(),
-        "the samples are not sorted.": max(
-            np.max(tops - unsorted), np.max(unsorted - tops + 1 / n)
-        ),
-        "the steps are numbered from 0, so each is 1/n too low.": max(
-            np.max(tops - 1 / n - claimed), np.max(claimed - tops + 2 / n)
+        "the samples are not sorted.": largest_gap(unsorted, tops),
+        "the steps are numbered from 0, so each is 1/n too low.": largest_gap(
+            claimed, tops - 1 / n
         ),
         "the top and the bottom of each step are swapped.": exact - 1 / n,
         "that is √N times the distance.": np.sqrt(n) * exact,

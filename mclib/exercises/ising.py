@@ -96,6 +96,11 @@ def _traits(spins: Any) -> Array:
     return np.array([_energies(spins), _open_energies(spins), spins.sum(axis=(-1, -2)) ** 2])
 
 
+@cache
+def _exact_traits() -> Array:
+    return _traits(_states())
+
+
 def _chances(exponents: Array) -> Array:
     weights: Array = np.exp(exponents - exponents.max())
     return weights / float(weights.sum())
@@ -112,7 +117,8 @@ def _swept(exam: Exam, lattices: Any, temperature: float) -> Array:
 
 def _require_equilibrium(exam: Exam, temperature: float) -> None:
     """A correct sweep of any kind carries the exact distribution into itself."""
-    chance = _chances(-_energies(_states()) / temperature)
+    energy, _, square = _exact_traits()
+    chance = _chances(-energy / temperature)
     before = exam.rng.choice(_states(), 4000, p=chance)
     after = _swept(exam, before, temperature)
     if (frozen := (after == before).all(axis=0)).any():
@@ -132,7 +138,7 @@ def _require_equilibrium(exam: Exam, temperature: float) -> None:
         )
     changes = [*(_traits(after) - _traits(before)), np.sum(after - before, axis=(1, 2))]
     if any(exam.objects(evidence.of_mean(change, 0)) for change in changes):
-        (energy, _, square), (got_energy, _, got_square) = _traits(_states()), _traits(after)
+        got_energy, _, got_square = _traits(after)
         raise Wrong(
             "The sweep does not keep a lattice in equilibrium.",
             f"Expected mean energy {chance @ energy:.2f} and mean M² {chance @ square:.1f}.",
@@ -172,18 +178,19 @@ def _settled(exam: Exam, starts: Any, temperature: float) -> Array:
 
 def _agrees(traits: Array, exponents: Array) -> float:
     # Metropolis in a fixed order can never leave or enter a few states, so allow a little.
-    exact = _traits(_states()) @ _chances(exponents)
+    exact = _exact_traits() @ _chances(exponents)
     pairs = zip(traits, exact, strict=True)
     return min(evidence.of_mean(seen, mean, slack=0.02 * abs(mean)) for seen, mean in pairs)
 
 
 def _require_relaxation(exam: Exam, temperature: float) -> None:
     traits = _settled(exam, np.ones((60, SIDE, SIDE)), temperature)
-    exponents = -_energies(_states()) / temperature
+    energy = _exact_traits()[0]
+    exponents = -energy / temperature
     if exam.objects(_agrees(traits, exponents)):
         raise Wrong(
             "From a lattice with every spin up, the sweeps do not reach equilibrium.",
-            f"Expected mean energy {_chances(exponents) @ _energies(_states()):.1f}, and got "
+            f"Expected mean energy {_chances(exponents) @ energy:.1f}, and got "
             f"{traits[0].mean():.1f} after 15 to 30 sweeps.",
             ask="Has every spin a chance to flip, with a random number of its own?",
         )
@@ -191,15 +198,14 @@ def _require_relaxation(exam: Exam, temperature: float) -> None:
 
 def _signs(exam: Exam, temperature: float, before: Any, after: Array) -> Signs:
     """A wrong cost settles into another equilibrium. Moving all at once shows in one sweep."""
-    energy, traits = _energies(_states()), _settled(exam, after[:150], temperature)
+    (energy, open_energy, _), traits = _exact_traits(), _settled(exam, after[:150], temperature)
     exponents = {
         "the cost of a flip is too small by half. It is 2 × spin × (sum of the neighbours).": (
             -energy / (2 * temperature)
         ),
         "the cost of a flip is twice too large.": -2 * energy / temperature,
         "the cost of a flip has the wrong sign.": energy / temperature,
-        "the edges are open. The lattice must wrap round.": -_open_energies(_states())
-        / temperature,
+        "the edges are open. The lattice must wrap round.": -open_energy / temperature,
     }
     around = sum(np.roll(before, shift, axis) for shift in (1, -1) for axis in (1, 2))
     ratio, coins = np.exp(-2 * before * around / temperature), exam.rng.random(before.shape)

@@ -87,13 +87,14 @@ def _period(exam: Exam) -> None:
         (3, 0, 2**14, 1),
     ]:
         exact = LCG(a, c, m, seed).period()
-        visited = len({seed, *lcg(a, c, m, seed, m)})
+        states = set(lcg(a, c, m, seed, m))
+        visited = len(states | {seed})
         mistakes = {
             "the states that lead into the cycle are counted too.": visited,
             "the count is one too many.": exact + 1,
             "the count is one too few.": exact - 1,
             "the count is one too many, and includes the lead-in to the cycle.": visited + 1,
-            "most of the lead-in to the cycle is counted too.": len(set(lcg(a, c, m, seed, m))),
+            "most of the lead-in to the cycle is counted too.": len(states),
         }
         if visited > exact:
             mistakes["it waits for a state that never comes back, and gives up at m."] = m

@@ -44,6 +44,8 @@ class Walker:
     def signs(self, starts: Any, paths: Array) -> Signs:
         """Step each mistake from the very points that the answer visited, and compare."""
         x, theirs = paths[:, :-1].ravel(), paths[:, 1:].ravel()
+        if np.count_nonzero(theirs != x) < 200:  # it would match any mistake that is stuck too
+            return {}
         start = np.repeat(starts, paths.shape[1] - 1)
         low, middle, high = np.quantile(x, [0.2, 0.5, 0.8])
         places = [x < low, (low <= x) & (x < middle), (middle <= x) & (x < high), x >= high]
@@ -52,17 +54,16 @@ class Walker:
             return np.array([y == x, np.tanh((y - x) / self.size), np.tanh(abs(y - x) / self.size)])
 
         def fits(step: Step) -> bool:
-            gaps = traits(theirs) - traits(step(x, start))
+            gaps = seen - traits(step(x, start))
             parts = [gap[place] for gap in gaps for place in places if place.sum() > 30]
             return all(evidence.of_mean(part, 0) > FITS for part in parts)
 
-        if np.count_nonzero(theirs != x) < 200:  # it would match any mistake that is stuck too
-            return {}
+        seen = traits(theirs)
         return {why: fits(step) for why, step in self.mistakes.items()}
 
 
-def require_chain(walker: Walker, law: Law, *, steps: int, ask: str) -> Array:
-    """The chain must stay in `law`, and move about in it. Returns its paths."""
+def require_chain(walker: Walker, law: Law, *, steps: int, ask: str) -> None:
+    """The chain must stay in `law`, and move about in it."""
     exam, middle = walker.exam, round(float(law.median()), 6) + 0.0
     walker.paths([middle], 7)
     once, again = walker.paths([middle, middle], 500)
@@ -78,8 +79,9 @@ def require_chain(walker: Walker, law: Law, *, steps: int, ask: str) -> Array:
     moves, u = np.diff(paths), law.cdf(paths)
 
     def wrong(headline: str, *details: str, question: str = ask) -> Wrong:
-        rise = np.diff(law.pdf(paths))
-        uphill = rise.any() and rise.min() >= -1e-3 * law.pdf(paths).max()
+        heights = law.pdf(paths)
+        rise = np.diff(heights)
+        uphill = rise.any() and rise.min() >= -1e-3 * heights.max()
         greedy = {"it never steps downhill, so it finds the peak and stays there.": uphill}
         return Wrong(
             headline, *details, signs={**walker.signs(starts, paths), **greedy}, ask=question,
@@ -104,7 +106,6 @@ def require_chain(walker: Walker, law: Law, *, steps: int, ask: str) -> Array:
     # of times.
     if np.mean((u.min(axis=1) < 0.3) & (u.max(axis=1) > 0.7)) < 0.5:
         raise wrong("Your chain hardly explores the target.")
-    return paths
 
 
 def require_relaxation(walker: Walker, law: Law, *, far: float, steps: int, ask: str) -> None:

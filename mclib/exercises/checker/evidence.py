@@ -30,16 +30,20 @@ def of_mean(values: Any, exact: float, slack: float = 0) -> float:
     return float(2 * special.stdtr(len(values) - 1, -miss / stats.sem(values)))
 
 
+def _of_gap(gap: float, n: int) -> float:
+    return min(1.0, 2 * math.exp(-2 * n * gap**2))
+
+
 def of_cdf(u: Array) -> float:
     """The largest gap from a uniform CDF, by the Dvoretzky-Kiefer-Wolfowitz bound."""
     gap = np.abs(np.sort(u) - (np.arange(len(u)) + 0.5) / len(u)).max() + 0.5 / len(u)
-    return min(1.0, 2 * math.exp(-2 * len(u) * gap**2))
+    return _of_gap(gap, len(u))
 
 
 def of_same_law(x: Array, many: Array) -> float:
     """The same bound, for `x` against a far larger sample. Either may hold ties."""
     gap = stats.ks_2samp(x.round(9), many.round(9), method="asymp").statistic
-    return min(1.0, 2 * math.exp(-2 * len(x) * gap**2))
+    return _of_gap(gap, len(x))
 
 
 def of_same_counts(first: Counter[Any], second: Counter[Any]) -> float:

@@ -70,7 +70,6 @@ class Exam:
         self.calls, self.settings = 0, 0
         self.before_call: Callable[[], None] = lambda: None
         self._given: tuple[Any, ...] = ()
-        self._gave_estimate = False
 
     @property
     def rng_is_unused(self) -> bool:
@@ -91,8 +90,8 @@ class Exam:
         wrong.details[:0] = filter(None, [f"Called with {call}.", self.note])
         self.failures.append(wrong.with_traceback(None))
 
-    def call(self, *given: Any) -> Array:
-        """The numbers that the answer returns, in any shape. An `Estimate` gives two."""
+    def call(self, *given: Any, with_error: bool = True) -> Array:
+        """The numbers that the answer returns, in any shape. An `Estimate` gives one or two."""
         self.before_call()
         self._given, self.calls = given, self.calls + 1
         rng = [self.their_rng] if self._names[-1] == "rng" else []
@@ -105,8 +104,9 @@ class Exam:
             )
         if isinstance(result, Iterator | set):
             result = list(itertools.islice(result, 10**6))
-        self._gave_estimate = isinstance(result, Estimate)
-        values = results.as_reals((result.value, result.error) if self._gave_estimate else result)
+        if isinstance(result, Estimate):
+            result = (result.value, result.error) if with_error else result.value
+        values = results.as_reals(result)
         if values.ndim > 1 and 1 in values.shape:
             self.remarks.append(EXTRA_AXIS)
             return np.atleast_1d(values.squeeze())
@@ -114,9 +114,7 @@ class Exam:
 
     def array(self, *given: Any, shape: tuple[int, ...]) -> Array:
         """Call, and insist on finite numbers of this shape."""
-        values = self.call(*given)
-        if self._gave_estimate and not shape:
-            values = values[0]
+        values = self.call(*given, with_error=shape != ())
         if values.size == 1 and shape in ((), (1,)):
             self.remarks += [EXTRA_AXIS] if values.ndim > len(shape) else []
             values = values.reshape(shape)

@@ -20,8 +20,8 @@ SECONDS_FOR_A_CALL = 10.0
 SECONDS_IN_ALL = 90.0
 SECONDS_WORTH_A_NOTE = 15.0
 SECONDS_BY_THE_CLOCK = 600.0  # for an answer that sleeps or waits
-# A setting's calls grow at most tenfold at a time, so one that ends is not this much slower than
-# the last, even if its time goes as n².
+# A setting's largest call is ten times the one before, so if it ends it is not this much slower,
+# even if its time goes as n².
 MOST_GROWTH = 300
 MOST_BYTES = 400e6  # Binder has 1 GB, and an endless append fills that in a few seconds
 FASTER = (
