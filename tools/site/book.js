@@ -1,0 +1,70 @@
+// Binds the articles of the site's pages into this one, after a title and the contents.
+
+function add(parent, tag, properties = {}) {
+  return parent.appendChild(Object.assign(document.createElement(tag), properties));
+}
+
+const anchor = (url) => `${url.pathname.match(/([^/]*)\.html$/)[1]}${url.hash.replace("#", "--")}`;
+
+function chapter([address, html]) {
+  const article = new DOMParser().parseFromString(html, "text/html").querySelector("article");
+  const all = (selector) => article.querySelectorAll(selector);
+  all(".headerlink, .site-ways, .tex2jax_ignore > script, mjx-assistive-mml").forEach((each) => each.remove());
+  all("details").forEach((details) => (details.open = true));
+  all("[id]").forEach((each) => (each.id = anchor(new URL(`#${each.id}`, address))));
+  all("img").forEach((image) => {
+    Object.assign(image, { src: new URL(image.getAttribute("src"), address), loading: "eager" });
+  });
+  all("a[href]").forEach((link) => {
+    const target = new URL(link.getAttribute("href"), address);
+    if (target.protocol === "file:") link.href = `#${anchor(target)}`;
+  });
+  article.id = anchor(new URL(address));
+  return article;
+}
+
+function entry(list, heading, id) {
+  const link = add(list, "a", { href: `#${id}`, className: heading.localName });
+  add(link, "span").append(...heading.cloneNode(true).childNodes);
+  link.querySelectorAll("a").forEach((inner) => inner.replaceWith(...inner.childNodes));
+  add(link, "span", { textContent: "000" }); // room for the page's number
+}
+
+// What is too wide for the paper is made smaller. Code wraps instead.
+function fit() {
+  for (const holder of document.querySelectorAll("div.math")) {
+    const over = holder.querySelector("mjx-math").offsetWidth / holder.clientWidth;
+    if (over > 1) holder.style.fontSize = `${99 / over}%`;
+  }
+}
+
+async function bind({ title, lead, parts }) {
+  const { body } = document;
+  document.title = title;
+  const cover = add(body, "header", { className: "book-cover" });
+  add(cover, "h1", { textContent: title });
+  add(cover, "p", { textContent: lead });
+  const contents = add(body, "nav", { className: "book-contents" });
+  add(contents, "h1", { textContent: "Contents" });
+  const list = add(contents, "div");
+  for (const [caption, pages] of parts) {
+    add(list, "p", { textContent: caption });
+    for (const article of pages.map(chapter)) {
+      body.append(article);
+      const heading = article.querySelector("h1");
+      entry(list, heading, article.id);
+      article.querySelectorAll("h2").forEach((each) => entry(list, each, each.parentNode.id));
+      // Each chapter has its own kind of page, so that its title can be at the foot.
+      article.style.page = `chapter-${article.id}`;
+      const foot = `@bottom-left { content: ${JSON.stringify(heading.textContent)} }`;
+      add(document.head, "style", { textContent: `@page ${article.style.page} { ${foot} }` });
+    }
+  }
+  for (const link of document.querySelectorAll("a[href^='#']")) {
+    if (!document.getElementById(decodeURI(link.hash.slice(1)))) link.replaceWith(...link.childNodes);
+  }
+  await Promise.all([...document.images].map((image) => image.decode()));
+  body.getBoundingClientRect(); // fonts are fetched only once the page is laid out
+  await document.fonts.ready;
+  fit();
+}

@@ -1,0 +1,32 @@
+"""The browser that sets the formulas and prints the PDF."""
+
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from playwright.sync_api import Error, Page, sync_playwright
+
+from refusal import Refused
+
+NAMES = ("chromium", "chromium-browser", "google-chrome")
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+
+
+@contextmanager
+def blank_page() -> Iterator[Page]:
+    """In the browser that MCLIB_CHROMIUM names, or one on PATH, or Playwright's own."""
+    named = os.environ.get("MCLIB_CHROMIUM")
+    path = next(filter(None, map(shutil.which, [named] if named else NAMES)), named)
+    with sync_playwright() as playwright:
+        try:
+            browser = playwright.chromium.launch(executable_path=path, args=QUIET)
+        except Error as error:
+            raise Refused(
+                "the formulas and the PDF need Chromium or Chrome. Put one on PATH, name it in "
+                "MCLIB_CHROMIUM, or run `python -m playwright install chromium`. "
+                f"({error.message.splitlines()[0]})"
+            ) from None
+        page = browser.new_page()
+        page.set_default_timeout(0)  # a whole book takes a while
+        yield page

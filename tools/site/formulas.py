@@ -1,0 +1,58 @@
+"""A Sphinx extension in which MathJax sets every formula at build time.
+
+Sent to the reader, MathJax would be over half of a page's 2 MB, and would need JavaScript.
+"""
+
+import shutil
+from contextlib import ExitStack
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.util import logging
+
+from chromium import blank_page
+
+MATHJAX = Path(str(files("sphinx-mathjax-offline"))) / "static/mathjax"
+CONFIGURE = """() => window.MathJax = {
+    startup: {typeset: false}, // or the style sheet is written now, before any glyph is known
+    tex: {packages: {'[-]': ['noundefined', 'noerrors']}},
+    chtml: {fontURL: 'fonts', matchFontHeight: false, scale: 1.1},
+}"""
+TYPESET = """([tex, display]) => {
+    const set = MathJax.tex2chtml(tex, {display});
+    return [set.outerHTML, set.querySelector('[data-mjx-error]')?.dataset.mjxError];
+}"""
+
+
+def setup(app: Sphinx) -> None:
+    browser = ExitStack()
+    page = browser.enter_context(blank_page())
+    page.evaluate(CONFIGURE)
+    page.add_script_tag(path=MATHJAX / "tex-chtml-full.js")
+    page.evaluate("async () => { await MathJax.startup.promise }")
+    typeset = cache(lambda tex, display: page.evaluate(TYPESET, [tex, display]))
+
+    def visit(writer: Any, node: nodes.Element) -> None:
+        display = isinstance(node, nodes.math_block)
+        html, error = typeset(node.astext(), display)
+        if error:
+            logging.getLogger(__name__).warning(f"{error} in ${node.astext()}$", location=node)
+        tag = "div" if display else "span"
+        writer.body.append(f'<{tag} class="math">{html}</{tag}>')
+        raise nodes.SkipNode
+
+    def finish(app: Sphinx, error: Exception | None) -> None:
+        with browser:
+            if not error:
+                folder = app.outdir / "_static/formulas"
+                shutil.copytree(MATHJAX / "output/chtml/fonts/woff-v2", folder / "fonts")
+                rules = page.evaluate("() => MathJax.chtmlStylesheet().textContent")
+                (folder / "formulas.css").write_text(rules, "utf-8")
+
+    app.add_html_math_renderer("formulas", (visit, None), (visit, None))
+    app.add_css_file("formulas/formulas.css")
+    app.connect("build-finished", finish)

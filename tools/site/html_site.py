@@ -1,0 +1,66 @@
+"""From the pages to HTML, by Sphinx."""
+
+import io
+import shutil
+import sys
+from pathlib import Path
+
+from sphinx.application import Sphinx
+from sphinx.util.console import nocolor
+from sphinx.util.docutils import docutils_namespace
+
+from mclib.explore.engine.view import WEB
+from pages import PDF, Course
+from refusal import Refused
+
+HERE = Path(__file__).parent
+ENGINE = ("frames.js", "stage.js", "image.js", "cubes.js", "explorer.css")
+SIDEBAR = ["navbar-logo", "search-button-field", "pdf-link", "sbt-sidebar-nav"]
+SETTINGS = {
+    "extensions": ["myst_nb", "sphinx.ext.githubpages", "formulas"],
+    "nb_execution_mode": "off",
+    "myst_enable_extensions": ["dollarmath"],
+    "myst_dmath_double_inline": True,
+    "myst_heading_anchors": 3,
+    "smartquotes": False,
+    "templates_path": [str(HERE / "templates")],
+    "html_theme": "sphinx_book_theme",
+    "html_theme_options": {
+        "use_download_button": False,
+        "navbar_persistent": [],
+        "footer_content_items": [],
+        "search_as_you_type": False,  # or every page would load the index
+        "search_bar_text": "Search the course",
+    },
+    "html_sidebars": {"**": [f"{name}.html" for name in SIDEBAR]},
+    "html_context": {"pdf": PDF, "default_mode": "auto"},
+    "html_math_renderer": "formulas",
+    "html_use_index": False,
+    "html_copy_source": False,
+    "html_static_path": ["_static"],
+    "html_css_files": ["site/explorer.css", "site/site.css"],
+    "html_js_files": [("site/explorers.js", {"type": "module"})],
+}
+
+
+def build(course: Course, pages: Path, site: Path) -> None:
+    """Refuses if Sphinx has any warning, since that means a dead link or a broken formula."""
+    shutil.copytree(HERE / "static", pages / "_static/site")
+    for name in ENGINE:
+        shutil.copy(WEB / name, pages / "_static/site")
+    settings = SETTINGS | {"project": course.title, "html_title": course.title.split(":")[0]}
+    warnings = io.StringIO()
+    nocolor()
+    with docutils_namespace():
+        doctrees = pages.with_name("doctrees")
+        Sphinx(pages, None, site, doctrees, "html", settings, None, warnings).build()
+    if warnings.getvalue():
+        print(warnings.getvalue().replace(f"{pages}/", ""), file=sys.stderr)
+        raise Refused("Sphinx found the faults above.")
+    for name in course.notebooks:
+        (site / "_sources" / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(course.root / name, site / "_sources" / name)
+    # It is 1.5 MB, and only redraws the icons that the theme's font has already.
+    (site / "_static/scripts/fontawesome.js").write_bytes(b"")
+    for source_map in list(site.rglob("*.map")):
+        source_map.unlink()

@@ -1,0 +1,178 @@
+"""The README, notebooks and docs, as Sphinx is to read them. The originals are never changed."""
+
+import base64
+import io
+import json
+import posixpath
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from nbformat import v4
+from PIL import Image
+from pylatexenc.latex2text import LatexNodes2Text
+
+import mclib
+from launch import Repository
+from mclib.cli.assigning import CHECK
+from recipes import Opening, Recipe, digest, openings
+from refusal import Refused
+
+PDF = "monte-carlo-methods.pdf"
+CUBE = Opening(Recipe("explore.cube()"))
+# The table of pictures at the README's top.
+PICTURES = re.compile(r"^.*!\[(?P<alt>[^]]*)]\((?P<file>docs/cube\.gif)\).*\n(?:.+\n)*", re.M)
+LINK = re.compile(r"(?<!!)\[([^][]*)]\(([^)#:\s]+\.ipynb)[^)]*\)")
+FOR_MAINTAINERS = ("writing", "site", "engine", "speed")
+
+
+class Course:
+    """The project at `root`, or only those notebooks whose names begin with one of `only`."""
+
+    def __init__(self, root: Path, only: Sequence[str] = ()) -> None:
+        self.root, self.readme = root, (root / "README.md").read_text("utf-8")
+        self.title = self.readme.splitlines()[0].removeprefix("# ")
+        every = self._in_order("notebooks", "ipynb")
+        for start in only:
+            if not any(Path(name).name.startswith(start) for name in every):
+                raise Refused(f"no notebook's name begins with {start!r}.")
+        names = [name for name in every if Path(name).name.startswith(tuple(only) or "")]
+        self.left_out = set(every) - set(names)
+        self.notebooks = {name: nbformat.read(root / name, as_version=4) for name in names}
+        self.openings = {name: dict(openings(each, name)) for name, each in self.notebooks.items()}
+        docs = self._in_order("docs", "md")
+        self.parts = {
+            "The course": names,
+            "Manual": [name for name in docs if Path(name).stem not in FOR_MAINTAINERS],
+            "For maintainers": [name for name in docs if Path(name).stem in FOR_MAINTAINERS],
+        }
+
+    def every_opening(self) -> list[Opening]:
+        return [CUBE, *(each for found in self.openings.values() for each in found.values())]
+
+    def _in_order(self, folder: str, suffix: str) -> list[str]:
+        """As in the README's tables, and then the rest."""
+        names = sorted(f"{folder}/{path.name}" for path in self.root.glob(f"{folder}/*.{suffix}"))
+        tables = "".join(re.findall(r"^\| \[.*", self.readme, re.M))
+        return sorted(names, key=lambda name: len(tables.partition(name)[0]))
+
+
+class Pages:
+    """Writes the course into `folder`. `plans` has what the page code needs for each explorer."""
+
+    def __init__(
+        self,
+        course: Course,
+        plans: Mapping[Opening, Any],
+        repository: Repository | None,
+        folder: Path,
+    ) -> None:
+        self.course, self.plans, self.repository, self.folder = course, plans, repository, folder
+
+    def write(self) -> None:
+        course = self.course
+        self._put("index.md", self._front_page().encode())
+        for name in (name for names in course.parts.values() for name in names):
+            if name in course.notebooks:
+                page = v4.new_notebook(cells=[*self._cells(name)])
+                page.metadata = course.notebooks[name].metadata
+                self._put(name, nbformat.writes(page).encode())
+            else:
+                text = (course.root / name).read_text("utf-8")
+                self._put(name, self._unlinked(text, name).encode())
+        for path in (course.root / "docs").iterdir():
+            if path.is_file() and path.suffix != ".md":
+                self._put(f"docs/{path.name}", path.read_bytes())
+
+    def _front_page(self) -> str:
+        course, found = self.course, PICTURES.search(self.course.readme)
+        if not found:
+            raise Refused("the README has no docs/cube.gif, whose place the live cube takes.")
+        first = io.BytesIO()  # the whole recording is a third of a page's 2 MB
+        Image.open(course.root / found["file"]).save(first, "png")
+        still = self._picture(first.getvalue(), found["alt"], "")
+        start = next(iter(course.notebooks)).replace(".ipynb", ".html")
+        lead = (
+            f'<a href="{start}">Begin the course</a>, or keep <a href="{PDF}">the PDF</a>.\n\n'
+            f"{self._explorer(CUBE, still, ' data-turns')}\n\n{found['alt']}\n"
+        )
+        trees = [
+            "\n".join(["```{toctree}", ":hidden:", f":caption: {caption}", *names, "```\n"])
+            for caption, names in course.parts.items()
+        ]
+        return "\n".join([self._unlinked(course.readme.replace(found[0], lead), ""), *trees])
+
+    def _cells(self, name: str) -> Iterator[Any]:
+        cells = self.course.notebooks[name].cells
+        for k, cell in enumerate(cells):
+            if cell.cell_type != "code":
+                text = self._unlinked(cell.source, name)
+                if k == 0:
+                    title, _, rest = text.partition("\n")
+                    text = f"{title}\n\n{self._ways(name)}\n\n{rest}"
+                yield v4.new_markdown_cell(text)
+            elif checked := CHECK.search(cell.source):
+                yield v4.new_code_cell(cell.source)
+                hint = f"<details><summary>Hint</summary>\n\n{mclib.hint(checked[1])}\n\n</details>"
+                yield v4.new_markdown_cell(hint)
+            else:
+                after = cells[k + 1].source if k + 1 < len(cells) else ""
+                opening = self.course.openings[name].get(k)
+                outputs = [self._output(output, opening, after) for output in cell.outputs]
+                yield v4.new_code_cell(cell.source, outputs=outputs)
+
+    def _ways(self, name: str) -> str:
+        ways = f'<a href="../_sources/{name}" download>download the notebook</a>'
+        if self.repository:
+            links = self.repository.links(name).items()
+            ways += ", or open it on " + " or ".join(f'<a href="{a}">{b}</a>' for b, a in links)
+        return (
+            f'<p class="site-ways">To run and change the code, {ways}. '
+            '<a href="../docs/installing.html">Installing</a> says what each way needs.</p>'
+        )
+
+    def _output(self, output: Any, opening: Opening | None, after: str) -> Any:
+        if "image/png" not in output.get("data", {}):
+            return output
+        alt = output.metadata.get("image/png", {}).get("alt")
+        text = output.data.get("text/plain", "<Figure")
+        described = f"A plot. {_plain(after)}" if text.startswith("<Figure") else text
+        html = self._picture(base64.b64decode(output.data["image/png"]), described, "../")
+        if opening and alt:
+            html = self._explorer(opening, html)
+        return v4.new_output("display_data", {"text/html": html})
+
+    def _picture(self, file: bytes, alt: str, to_root: str) -> str:
+        image, name = Image.open(io.BytesIO(file)), f"_static/pictures/{digest(file)}.png"
+        self._put(name, file)
+        size = f'width="{image.width}" height="{image.height}"'
+        source = f'loading="lazy" src="{to_root}{name}"'
+        return f'<img class="site-picture" {source} {size} alt="{escape(alt)}">'
+
+    def _explorer(self, opening: Opening, still: str, more: str = "") -> str:
+        plan = json.dumps(self.plans[opening], separators=(",", ":"), ensure_ascii=False)
+        quoted = escape(plan, quote=False).replace("'", "&#39;")
+        return f"<div class=\"site-explorer\"{more} data-plan='{quoted}'>{still}</div>"
+
+    def _unlinked(self, text: str, name: str) -> str:
+        """A link to a notebook that is left out becomes plain words."""
+
+        def kept(link: re.Match[str]) -> str:
+            target = posixpath.normpath(posixpath.join(posixpath.dirname(name), link[2]))
+            return link[1] if target in self.course.left_out else link[0]
+
+        return LINK.sub(kept, text)
+
+    def _put(self, name: str, content: bytes) -> None:
+        (self.folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (self.folder / name).write_bytes(content)
+
+
+def _plain(markdown: str) -> str:
+    """A lesson describes each plot in the text after it. These are its first two sentences."""
+    words = " ".join(re.split(r"(?<=[.?]) (?=[A-Z*])", markdown.split("\n\n")[0])[:2])
+    words = re.sub(r"[*`]", "", re.sub(r"\[([^]]*)]\([^)]*\)", r"\1", words))
+    return re.sub(r"\$(.+?)\$", lambda tex: LatexNodes2Text().latex_to_text(tex[1]), words)

@@ -1,0 +1,44 @@
+"""The site's pages as one PDF, printed by Chromium."""
+
+import io
+from pathlib import Path
+from urllib.parse import unquote
+
+from pypdf import PdfReader
+
+from chromium import blank_page
+from pages import PDF, Course
+
+HERE = Path(__file__).parent
+NUMBER = """pages => document.querySelectorAll('.book-contents a').forEach(
+    link => link.lastChild.textContent = pages[decodeURI(link.hash.slice(1))])"""
+
+
+def print_book(course: Course, site: Path) -> int:
+    """Bind all but the maintainers' pages, and count the PDF's."""
+
+    def chapter(name: str) -> list[str]:
+        html = (site / name).with_suffix(".html")
+        return [html.as_uri(), html.read_text("utf-8")]
+
+    *parts, _ = ([caption, [*map(chapter, names)]] for caption, names in course.parts.items())
+    book = {"title": course.title, "lead": course.readme.split("\n\n")[1], "parts": parts}
+    with blank_page() as page:
+        page.emulate_media(media="print", color_scheme="light")
+        page.goto((site / "search.html").as_uri())  # only so that the site's files may be read
+        page.set_content('<!DOCTYPE html><html lang="en">')
+        for sheet in ("_static/pygments.css", "_static/formulas/formulas.css"):
+            page.add_style_tag(url=(site / sheet).as_uri())
+        page.add_style_tag(path=HERE / "book.css")
+        page.add_script_tag(path=HERE / "book.js")
+        page.evaluate("book => bind(book)", book)
+        # Chromium cannot count pages for the contents, so a first printing is read for them.
+        draft = PdfReader(io.BytesIO(page.pdf(prefer_css_page_size=True)))
+        numbers = {
+            unquote(name.lstrip("/")): (draft.get_destination_page_number(place) or 0) + 1
+            for name, place in draft.named_destinations.items()
+        }
+        page.evaluate(NUMBER, numbers)
+        page.pdf(path=site / PDF, prefer_css_page_size=True, print_background=True, outline=True,
+                 tagged=True)  # fmt: skip
+    return len(draft.pages)

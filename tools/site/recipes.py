@@ -1,0 +1,106 @@
+"""Finding the explorers in a notebook, and telling when the code behind one has changed."""
+
+import ast
+import builtins
+import hashlib
+import io
+import re
+from collections.abc import Iterator
+from contextlib import redirect_stderr, redirect_stdout
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import mclib
+from mclib import explore
+from refusal import Refused
+
+PACKAGE = Path(mclib.__file__).parent
+HERE = Path(__file__).parent
+DRAWING_CODE = [HERE / name for name in ("recipes.py", "stops.py", "reels.py")]
+LIBRARIES = ("matplotlib", "numpy", "scipy")
+
+
+class Recipe(NamedTuple):
+    """An `expression` that makes an explorer, after the cells in `prelude` have run."""
+
+    expression: str
+    prelude: tuple[str, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return str(re.findall(r"\w+", self.expression.removeprefix("explore."))[0])
+
+    def namespace(self) -> dict[str, Any]:
+        names = {"explore": explore, "display": lambda *_, **__: None}
+        with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
+            for cell in self.prelude:
+                exec(cell, names)
+        return names
+
+    def fingerprint(self) -> str:
+        """Of everything that its frames depend on. A lesson's own code may use any of `mclib`."""
+        if self.prelude:
+            files = set(PACKAGE.rglob("*.py"))
+        else:
+            files = _imported_by(getattr(explore, self.name).__module__, set())
+        code = [path.read_bytes() for path in [*sorted(files), *DRAWING_CODE]]
+        return digest(self, code, [version(library) for library in LIBRARIES])
+
+
+class Opening(NamedTuple):
+    """An explorer as a cell shows it. `moves` is empty, or code such as ``.set("Too low")``."""
+
+    recipe: Recipe
+    moves: str = ""
+
+
+def digest(*things: object) -> str:
+    return hashlib.sha256(repr(things).encode()).hexdigest()[:12]
+
+
+def stills(cell: Any) -> list[Any]:
+    """The outputs that stand in for explorers. No other picture is stored with alt text."""
+    outputs = cell.get("outputs", [])
+    return [each for each in outputs if "alt" in each.get("metadata", {}).get("image/png", {})]
+
+
+def openings(notebook: Any, name: str) -> Iterator[tuple[int, Opening]]:
+    """Each cell that shows an explorer, by its place in the notebook."""
+    before: list[str] = []
+    for k, cell in enumerate(notebook.cells):
+        if shown := stills(cell):
+            last = ast.parse(cell.source).body[-1]
+            if len(shown) > 1 or not isinstance(last, ast.Expr) or "display(" in ast.unparse(last):
+                raise Refused(
+                    f"{name}, cell [{cell.execution_count}]: give each explorer a cell of its "
+                    "own, as its last line and without display()."
+                )
+            yield k, _opening(cell.source, before)
+        if cell.cell_type == "code":
+            before.append(cell.source)
+
+
+def _opening(source: str, before: list[str]) -> Opening:
+    *statements, last = ast.parse(source).body
+    assert isinstance(last, ast.Expr)
+    made = last.value
+    while isinstance(made, ast.Call) and getattr(made.func, "attr", None) == "set":
+        made = made.func.value  # type: ignore[attr-defined]
+    expression = ast.unparse(made)
+    used = {node.id for node in ast.walk(last) if isinstance(node, ast.Name)} - {*dir(builtins)}
+    # Most need nothing of their lesson, and so one set of frames serves every page.
+    alone = used == {"explore"} and not expression.startswith("explore.Explorer")
+    prelude = () if alone else (*before, *map(ast.unparse, statements))
+    return Opening(Recipe(expression, prelude), ast.unparse(last).removeprefix(expression))
+
+
+def _imported_by(module: str, found: set[Path]) -> set[Path]:
+    path = PACKAGE.parent.joinpath(*module.split(".")).with_suffix(".py")
+    if module.startswith("mclib.") and path.is_file() and path not in found:
+        found.add(path)
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.ImportFrom):
+                for name in (node.module, *(f"{node.module}.{each.name}" for each in node.names)):
+                    _imported_by(str(name), found)
+    return found
