@@ -4,12 +4,13 @@ function add(parent, tag, properties = {}) {
   return parent.appendChild(Object.assign(document.createElement(tag), properties));
 }
 
-const anchor = (url) => `${url.pathname.match(/([^/]*)\.html$/)[1]}${url.hash.replace("#", "--")}`;
+const anchor = ({ pathname, hash }) =>
+  pathname.split("/").pop().replace(".html", "") + hash.replace("#", "--");
 
 function chapter([address, html]) {
   const article = new DOMParser().parseFromString(html, "text/html").querySelector("article");
   const all = (selector) => article.querySelectorAll(selector);
-  all(".headerlink, .site-ways, .tex2jax_ignore > script, mjx-assistive-mml").forEach((each) => each.remove());
+  all(".headerlink, .site-ways, mjx-assistive-mml").forEach((each) => each.remove());
   all("details").forEach((details) => (details.open = true));
   all("[id]").forEach((each) => (each.id = anchor(new URL(`#${each.id}`, address))));
   all("img").forEach((image) => {
@@ -38,12 +39,11 @@ function fit() {
   }
 }
 
-async function bind({ title, lead, parts }) {
-  const { body } = document;
-  document.title = title;
+async function bind(frontPage, parts) {
+  const [{ body }, front] = [document, chapter(frontPage)];
   const cover = add(body, "header", { className: "book-cover" });
-  add(cover, "h1", { textContent: title });
-  add(cover, "p", { textContent: lead });
+  cover.append(...["h1", "p", "img"].map((first) => front.querySelector(first)));
+  document.title = cover.firstChild.textContent;
   const contents = add(body, "nav", { className: "book-contents" });
   add(contents, "h1", { textContent: "Contents" });
   const list = add(contents, "div");

@@ -3,6 +3,7 @@
 Sent to the reader, MathJax would be over half of a page's 2 MB, and would need JavaScript.
 """
 
+import re
 import shutil
 from contextlib import ExitStack
 from functools import cache
@@ -41,8 +42,11 @@ def setup(app: Sphinx) -> None:
         html, error = typeset(node.astext(), display)
         if error:
             logging.getLogger(__name__).warning(f"{error} in ${node.astext()}$", location=node)
-        tag = "div" if display else "span"
-        writer.body.append(f'<{tag} class="math">{html}</{tag}>')
+        if display:
+            writer.body.append(f'<div class="math">{html}</div>')
+        else:
+            stop = node.get("stop", "")
+            writer.body.append(f'<span class="math" style="white-space:nowrap">{html}{stop}</span>')
         raise nodes.SkipNode
 
     def finish(app: Sphinx, error: Exception | None) -> None:
@@ -55,4 +59,15 @@ def setup(app: Sphinx) -> None:
 
     app.add_html_math_renderer("formulas", (visit, None), (visit, None))
     app.add_css_file("formulas/formulas.css")
+    app.connect("doctree-read", _take_stops)
     app.connect("build-finished", finish)
+
+
+def _take_stops(app: Sphinx, tree: nodes.document) -> None:
+    """Give each formula the punctuation after it, which a browser would let begin the next line."""
+    for formula in list(tree.findall(nodes.math)):
+        siblings = formula.parent.children
+        after = siblings.index(formula) + 1
+        text = siblings[after] if after < len(siblings) else None
+        if isinstance(text, nodes.Text) and (stop := re.match(r"[.,;:?)]+", text)):
+            formula["stop"], formula.parent[after] = stop[0], nodes.Text(text[stop.end() :])

@@ -27,9 +27,9 @@ SETTINGS = {
     "html_theme": "sphinx_book_theme",
     "html_theme_options": {
         "use_download_button": False,
+        "show_prev_next": False,  # the lessons have their own
         "navbar_persistent": [],
         "footer_content_items": [],
-        "search_as_you_type": False,  # or every page would load the index
         "search_bar_text": "Search the course",
     },
     "html_sidebars": {"**": [f"{name}.html" for name in SIDEBAR]},

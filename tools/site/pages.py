@@ -130,7 +130,7 @@ class Pages:
             links = self.repository.links(name).items()
             ways += ", or open it on " + " or ".join(f'<a href="{a}">{b}</a>' for b, a in links)
         return (
-            f'<p class="site-ways">To run and change the code, {ways}. '
+            f'<p class="site-ways">On this site, sliders need no Python. To run the code, {ways}. '
             '<a href="../docs/installing.html">Installing</a> says what each way needs.</p>'
         )
 
@@ -175,4 +175,5 @@ def _plain(markdown: str) -> str:
     """A lesson describes each plot in the text after it. These are its first two sentences."""
     words = " ".join(re.split(r"(?<=[.?]) (?=[A-Z*])", markdown.split("\n\n")[0])[:2])
     words = re.sub(r"[*`]", "", re.sub(r"\[([^]]*)]\([^)]*\)", r"\1", words))
-    return re.sub(r"\$(.+?)\$", lambda tex: LatexNodes2Text().latex_to_text(tex[1]), words)
+    spelt = LatexNodes2Text(strict_latex_spaces=True).latex_to_text
+    return re.sub(r"\$(.+?)\$", lambda tex: spelt(tex[1]), words)

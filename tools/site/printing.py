@@ -22,16 +22,15 @@ def print_book(course: Course, site: Path) -> int:
         return [html.as_uri(), html.read_text("utf-8")]
 
     *parts, _ = ([caption, [*map(chapter, names)]] for caption, names in course.parts.items())
-    book = {"title": course.title, "lead": course.readme.split("\n\n")[1], "parts": parts}
     with blank_page() as page:
         page.emulate_media(media="print", color_scheme="light")
         page.goto((site / "search.html").as_uri())  # only so that the site's files may be read
-        page.set_content('<!DOCTYPE html><html lang="en">')
+        page.set_content('<!DOCTYPE html><html lang="en" data-theme="light">')
         for sheet in ("_static/pygments.css", "_static/formulas/formulas.css"):
             page.add_style_tag(url=(site / sheet).as_uri())
         page.add_style_tag(path=HERE / "book.css")
         page.add_script_tag(path=HERE / "book.js")
-        page.evaluate("book => bind(book)", book)
+        page.evaluate("book => bind(...book)", [chapter("index.md"), parts])
         # Chromium cannot count pages for the contents, so a first printing is read for them.
         draft = PdfReader(io.BytesIO(page.pdf(prefer_css_page_size=True)))
         numbers = {

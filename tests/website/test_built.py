@@ -1,0 +1,269 @@
+"""Two lessons, built by the real command, and read in Chromium from a sub-path."""
+
+import base64
+import re
+import shutil
+import subprocess
+import sys
+from urllib.parse import unquote, urlsplit
+
+import numpy as np
+import pytest
+from bs4 import BeautifulSoup
+from playwright.sync_api import expect
+from pypdf import PdfReader
+
+import lab
+import mclib
+import sweep
+import web
+from mclib import explore
+from pages import PDF
+from project import ROOT, source
+from reels import SCREENS
+
+START, TRANSFORMATION = "notebooks/00_start_here", "notebooks/02_transformation"
+BOX_MULLER = 3  # its place among the explorers of lesson 02
+
+
+def build(site, *options):
+    command = [sys.executable, ROOT / "tools/site", site, "--only", "00", "02", *options]
+    run = subprocess.run(command, capture_output=True, text=True)
+    assert run.returncode == 0, run.stderr
+    return run.stdout
+
+
+def parsed(path):
+    return BeautifulSoup(path.read_text("utf-8"), "html.parser")
+
+
+@pytest.fixture(scope="module")
+def site(browser, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("host") / "course"
+    build(folder)
+    return folder
+
+
+@pytest.fixture
+def visit(browser, site):
+    """Opens a page, which must raise no error and ask nothing of any other address."""
+    visits = []
+    with web.serving(site) as address:
+
+        def opened(name, **options):
+            visits.append(web.Visit(browser, address, f"{name}.html", **options))
+            return visits[-1]
+
+        yield opened
+        for each in visits:
+            each.page.close()
+    assert [fault for each in visits for fault in each.faults] == []
+
+
+def slider(explorer, label):
+    return explorer.get_by_role("slider", name=label)
+
+
+def press(explorer, label):
+    explorer.get_by_role("button", name=label, exact=True).click()
+
+
+def shows(explorer, model, size="wide"):
+    """The page has, pixel for pixel, the frame that Python draws for the controls as they read."""
+    texts = explorer.evaluate(
+        """each => Object.fromEntries([...each.querySelectorAll('.site-row')].map(row => {
+            const value = row.lastChild;
+            const text = value.selectedOptions?.[0].text ?? value.value ?? value.textContent;
+            return [row.firstChild.textContent, text];
+        }))"""
+    )
+    settings = {
+        name: int(texts["seed"]) if name == "seed" else control._find(texts[control.label])
+        for name, control in model._controls.items()
+    }
+    frame = model._picture.frame(settings, SCREENS[size], None)
+    checksums = " ".join(f"{int.from_bytes(part[-4:]):x}" for part in (frame.backdrop, frame.data))
+    expect(lab.picture(explorer)).to_have_attribute("data-drawn", checksums)
+    expect(explorer.locator(".mclib-readout")).to_have_text(frame.readout)
+    png = lab.picture(explorer).evaluate("canvas => canvas.toDataURL()").partition(",")[2]
+    assert np.array_equal(sweep.pixels(base64.b64decode(png)), sweep.unpacked(frame))
+    return settings
+
+
+def test_a_slider_gives_the_frame_that_a_kernel_gives(visit, notebook):
+    on_the_site = visit(START).explorer()
+    sharpness = SCREENS["wide"].scale
+    page = notebook("from mclib import explore\nexplore.darts()", device_scale_factor=sharpness)
+    (in_jupyter,) = lab.run_all(page)
+    expect(lab.picture(in_jupyter)).to_have_attribute("width", str(SCREENS["wide"].pixels))
+    lab.nudge(in_jupyter)
+    slider(on_the_site, "darts N").press("ArrowRight")
+    drawn = lab.picture(in_jupyter).get_attribute("data-drawn")
+    expect(lab.picture(on_the_site)).to_have_attribute("data-drawn", drawn)
+    assert shows(on_the_site, explore.darts())["n"] > explore.darts()._settings["n"]
+
+
+@pytest.mark.parametrize(("screen", "size"), [(web.DESK, "wide"), (web.PHONE, "narrow")])
+def test_presets_of_an_explorer_with_the_lessons_own_functions(visit, screen, size):
+    model = explore.sampler_check(
+        lambda n, rng: -np.log(1 - rng.random(n)), lambda x: np.exp(-x), 0, 6
+    )
+    explorer = visit(TRANSFORMATION, **screen).explorer(2)
+    assert shows(explorer, model, size) == model._defaults | model._presets["1% wrong, 10⁷ draws"]
+    for name, settings in [*model._presets.items(), ("Reset", {})]:
+        press(explorer, name)
+        assert shows(explorer, model, size) == model._defaults | settings
+
+
+def test_settings_that_were_not_drawn_move_the_other_controls_and_say_so(visit):
+    explorer, model = visit(TRANSFORMATION).explorer(BOX_MULLER), explore.box_muller()
+    ring, wedge = (model._controls[name] for name in ("ring", "wedge"))
+    note = explorer.locator(".site-note")
+    slider(explorer, ring.label).press("End")
+    assert shows(explorer, model) == model._defaults | {"ring": ring.values[-1]}
+    expect(note).to_be_empty()
+    slider(explorer, wedge.label).press("End")
+    assert shows(explorer, model) == model._defaults | {"wedge": wedge.values[-1]}
+    expect(note).to_contain_text(re.compile(f"Moved {ring.label} to .* notebook has every setting"))
+    expect(explorer.locator(".site-moved")).to_contain_text(ring.label)
+    press(explorer, "Reset")
+    expect(note).to_be_empty()
+
+
+def test_play_step_and_new_samples(visit):
+    explorer, model = visit(START).explorer(), explore.darts()
+    counts = model._controls["n"].values
+    press(explorer, "Play")
+    expect(slider(explorer, "darts N")).to_have_attribute("aria-valuetext", f"{counts[-1]:,}")
+    assert shows(explorer, model)["n"] == counts[-1]
+    press(explorer, "Stop")
+    press(explorer, "Step")
+    assert shows(explorer, model)["n"] == counts[1]
+    seeds = []
+    for _ in range(5):
+        press(explorer, "New sample")
+        seeds.append(shows(explorer, model)["seed"])
+    assert seeds == [2, 3, 4, 5, 1]
+    explorer.get_by_role("spinbutton").fill("77")
+    explorer.get_by_role("spinbutton").press("Enter")
+    assert shows(explorer, model)["seed"] == 5
+    expect(explorer.locator(".site-note")).to_contain_text("lacks seed = 77")
+
+
+def test_an_old_picture_is_dimmed_until_its_frame_comes_and_a_failure_can_be_retried(visit):
+    opened, held = visit(START), []
+    explorer = opened.explorer()
+    opened.page.route("**/*.bin", lambda route: held.append(route))
+    slider(explorer, "darts N").press("End")
+    expect(explorer.locator(".mclib-stale .mclib-notice")).to_contain_text("Fetching")
+    expect(lab.picture(explorer)).to_have_css("opacity", "0.3")
+    while "could not be" not in explorer.locator(".mclib-notice").inner_text():
+        if held:
+            held.pop().abort()
+    opened.page.unroute_all(behavior="ignoreErrors")
+    slider(explorer, "darts N").press("Home")
+    shows(explorer, explore.darts())
+    expect(lab.picture(explorer)).to_have_css("opacity", "1")
+
+
+def test_without_scripts_or_frames_the_still_shows(visit):
+    still = visit(START, java_script_enabled=False).page.locator(".site-explorer img").first
+    expect(still).to_be_visible()
+    assert still.get_attribute("alt").startswith(explore.darts()._description)
+    page = visit(START).page
+    page.route("**/_frames/**", lambda route: route.abort())
+    page.reload()
+    expect(page.locator(".site-explorer").first).to_contain_text("could not be loaded")
+    expect(page.locator(".site-explorer img").first).to_be_visible()
+
+
+def test_the_front_pages_cubes_turn_until_touched_and_then_obey(visit):
+    explorer = visit("index").explorer()
+    expect(explorer.locator(".mclib-readout")).to_contain_text("RANDU 15,")
+    press(explorer, "From above")
+    expect(lab.picture(explorer)).to_have_attribute("data-drawn", "0.0 90.0 2000")
+    slider(explorer, "points").press("End")
+    expect(lab.picture(explorer)).to_have_attribute("data-drawn", "0.0 90.0 20000")
+
+
+@pytest.mark.parametrize("screen", [web.DESK, web.PHONE], ids=["desk", "phone"])
+def test_every_page_fits_its_screen_and_its_budget(visit, site, screen):
+    for name in web.pages_of(site):
+        assert visit(name.removesuffix(".html"), **screen).read_through() < 2e6, name
+
+
+def test_no_link_is_dead_and_every_picture_has_alt_text(site):
+    pages = {site / name: parsed(site / name) for name in web.pages_of(site)}
+    dead = []
+    for path, page in pages.items():
+        assert all(len(image["alt"]) > 20 for image in page.select("article img"))
+        for element in page.select("[href], [src], [action]"):
+            link = urlsplit(element.get("href") or element.get("src") or element.get("action"))
+            target = (path.parent / unquote(link.path)).resolve() if link.path else path
+            found = target.is_file() and (not link.fragment or pages[target].find(id=link.fragment))
+            if not link.scheme and not found:
+                dead.append((path.name, link.geturl()))
+    assert dead == []
+
+
+def test_every_formula_is_set_in_the_sites_own_fonts(visit):
+    opened = visit(TRANSFORMATION)
+    opened.read_through()
+    glyphs = opened.page.eval_on_selector_all(
+        "article mjx-c", "all => all.map(each => getComputedStyle(each, '::before').content)"
+    )
+    assert len(glyphs) > 500
+    assert "none" not in glyphs
+    assert opened.page.evaluate(
+        "[...document.fonts].some(f => /MJX/.test(f.family) && f.status === 'loaded')"
+    )
+    assert "$" not in opened.page.locator("article").inner_text()
+
+
+def test_an_exercise_has_its_stub_and_a_folded_hint(visit):
+    page = visit(START).page
+    expect(page.get_by_text("Return n totals")).to_be_visible()
+    hint = page.locator("details", has_text="Hint").first
+    words = hint.get_by_text(str(mclib.hint("dice")).split(".")[0])
+    expect(words).to_be_hidden()
+    hint.locator("summary").click()
+    expect(words).to_be_visible()
+    assert "not attempted" not in page.content()
+
+
+def test_search_the_dark_theme_and_the_download(visit):
+    page = visit(START, color_scheme="dark").page
+    expect(page.locator("html")).to_have_attribute("data-theme", "dark")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="download the notebook").click()
+    assert download.value.path().read_bytes() == (ROOT / f"{START}.ipynb").read_bytes()
+    page.keyboard.press("Control+k")
+    page.locator("dialog [type=search]").fill("Muller")
+    page.keyboard.press("Enter")
+    page.locator("#search-results a", has_text="The transformation method").first.click()
+    expect(page).to_have_url(re.compile(TRANSFORMATION))
+
+
+def test_the_pdf_has_true_page_numbers_every_answer_and_all_the_code(site):
+    pages = [page.extract_text() for page in PdfReader(site / PDF).pages]
+    for heading in ("02 · The transformation method", "Two dice", "Library reference"):
+        number = int(re.search(rf"{heading}\s*(\d+)", pages[1])[1])
+        assert heading in pages[number - 1]
+        assert heading not in pages[number - 2]
+        assert pages[number - 1].startswith(str(number))  # the foot is written first
+    whole = re.sub(r"\s", "", "".join(pages))
+    assert "whichtakesaboutsevenandahalfhours" in whole
+    for name in (START, TRANSFORMATION):
+        for line in source(ROOT / f"{name}.ipynb").splitlines():
+            assert re.sub(r"\s", "", line) in whole
+
+
+def test_a_second_build_draws_nothing_and_only_an_address_gives_launch_links(site, tmp_path):
+    def launchers(folder):
+        links = [link["href"] for link in parsed(folder / f"{START}.html").select("a[href]")]
+        return [urlsplit(link).hostname for link in links if link.endswith(f"{START}.ipynb")]
+
+    again = shutil.copytree(site, tmp_path / "again")
+    assert "Drawing 0 of" in build(again, "--repository", "https://github.com/a/b")
+    assert launchers(site) == [None]  # the download
+    assert launchers(again) == [None, "mybinder.org", "colab.research.google.com"]
