@@ -9,13 +9,7 @@ from playwright.sync_api import expect
 
 DESK = {"viewport": {"width": 1366, "height": 768}}
 PHONE = {"viewport": {"width": 360, "height": 740}, "is_mobile": True, "has_touch": True}
-# Whatever sticks out of the page, and is not inside something that scrolls.
-TOO_WIDE = """() => [...document.querySelectorAll('article *')].filter(each => {
-    for (let outer = each.parentNode; outer.localName !== 'article'; outer = outer.parentNode) {
-        if (getComputedStyle(outer).overflowX !== 'visible') return false;
-    }
-    return each.getBoundingClientRect().right > document.documentElement.clientWidth + 1;
-}).map(each => each.outerHTML.slice(0, 80))"""
+TOO_WIDE = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
 
 
 class Quiet(SimpleHTTPRequestHandler):
@@ -59,12 +53,14 @@ class Visit:
         return explorer
 
     def read_through(self):
-        """Loads all that scrolling would. Returns how many bytes the page has taken."""
+        """Loads all that scrolling and unfolding would. Returns how many bytes the page has taken."""
         for k in range(self.page.locator(".site-explorer").count()):
             self.explorer(k)
         for image in self.page.locator("article img:visible").all():
             image.evaluate("each => { each.loading = 'eager'; return each.decode() }")
-        self.page.evaluate("async () => { await document.fonts.ready }")
+        self.page.eval_on_selector_all("details", "all => all.forEach(each => each.open = true)")
+        self.page.evaluate("async () => { document.body.offsetWidth; await document.fonts.ready }")
         self.faults += [f"{r.status} for {r.url}" for r in self._responses if not r.ok]
-        self.faults += self.page.evaluate(TOO_WIDE)
+        if excess := self.page.evaluate(TOO_WIDE):
+            self.faults.append(f"{self.page.url} is {excess} pixels too wide")
         return sum(int(response.headers["content-length"]) for response in self._responses)

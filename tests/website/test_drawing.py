@@ -8,8 +8,8 @@ import pytest
 import recipes
 import reels
 import sweep
+from course import Course
 from mclib import explore
-from pages import Course
 from project import ROOT
 from recipes import Opening, Recipe
 from refusal import Refused
@@ -85,6 +85,14 @@ def test_the_lattice_lives_on_as_it_plays():
 def test_every_explorer_of_the_course_is_found():
     found = {each.recipe.name for each in Course(ROOT).every_opening()}
     assert found == set(sweep.explorer_names())
+
+
+def test_a_notebook_whose_outputs_are_not_stored_is_refused(tmp_path):
+    shutil.copy(ROOT / "README.md", tmp_path)
+    (tmp_path / "notebooks").mkdir()
+    nbformat.write(notebook("explore.dice()"), tmp_path / "notebooks/a.ipynb")
+    with pytest.raises(Refused, match=r"tools/refresh\.py notebooks/a\.ipynb"):
+        Course(tmp_path)
 
 
 def test_a_cell_is_read_as_a_recipe_and_its_moves():

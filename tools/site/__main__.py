@@ -14,8 +14,9 @@ def build(options: argparse.Namespace) -> None:
     import folder
     import html_site
     from chromium import blank_page
+    from course import Course
     from launch import Repository
-    from pages import Course, Pages
+    from pages import Pages
     from printing import print_book
     from reels import draw_all
 

@@ -9,8 +9,9 @@ from sphinx.application import Sphinx
 from sphinx.util.console import nocolor
 from sphinx.util.docutils import docutils_namespace
 
+from course import Course
 from mclib.explore.engine.view import WEB
-from pages import PDF, Course
+from pages import PDF
 from refusal import Refused
 
 HERE = Path(__file__).parent
@@ -28,6 +29,7 @@ SETTINGS = {
     "html_theme_options": {
         "use_download_button": False,
         "show_prev_next": False,  # the lessons have their own
+        "back_to_top_button": False,  # it would cover pictures
         "navbar_persistent": [],
         "footer_content_items": [],
         "search_bar_text": "Search the course",

@@ -23,10 +23,14 @@ class Repository(NamedTuple):
             raise Refused("--repository must be an address like https://github.com/OWNER/REPO.")
         return cls(host, found[3], branch)
 
+    @property
+    def address(self) -> str:
+        return f"https://{self.host}/{self.path}"
+
     def links(self, notebook: str) -> dict[str, str]:
         """Colab can open only what is on GitHub."""
         branch, notebook = quote(self.branch, safe=""), quote(notebook)
-        whole = quote(f"https://{self.host}/{self.path}", safe="")
+        whole = quote(self.address, safe="")
         source = f"gh/{self.path}" if self.host == "github.com" else f"git/{whole}"
         links = {"Binder": f"https://mybinder.org/v2/{source}/{branch}?urlpath=lab/tree/{notebook}"}
         if self.host == "github.com":

@@ -5,7 +5,7 @@ import io
 import json
 import posixpath
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -16,48 +16,16 @@ from PIL import Image
 from pylatexenc.latex2text import LatexNodes2Text
 
 import mclib
+from course import CUBE, Course
 from launch import Repository
 from mclib.cli.assigning import CHECK
-from recipes import Opening, Recipe, digest, openings
+from recipes import Opening, digest
 from refusal import Refused
 
 PDF = "monte-carlo-methods.pdf"
-CUBE = Opening(Recipe("explore.cube()"))
 # The table of pictures at the README's top.
 PICTURES = re.compile(r"^.*!\[(?P<alt>[^]]*)]\((?P<file>docs/cube\.gif)\).*\n(?:.+\n)*", re.M)
 LINK = re.compile(r"(?<!!)\[([^][]*)]\(([^)#:\s]+\.ipynb)[^)]*\)")
-FOR_MAINTAINERS = ("writing", "site", "engine", "speed")
-
-
-class Course:
-    """The project at `root`, or only those notebooks whose names begin with one of `only`."""
-
-    def __init__(self, root: Path, only: Sequence[str] = ()) -> None:
-        self.root, self.readme = root, (root / "README.md").read_text("utf-8")
-        self.title = self.readme.splitlines()[0].removeprefix("# ")
-        every = self._in_order("notebooks", "ipynb")
-        for start in only:
-            if not any(Path(name).name.startswith(start) for name in every):
-                raise Refused(f"no notebook's name begins with {start!r}.")
-        names = [name for name in every if Path(name).name.startswith(tuple(only) or "")]
-        self.left_out = set(every) - set(names)
-        self.notebooks = {name: nbformat.read(root / name, as_version=4) for name in names}
-        self.openings = {name: dict(openings(each, name)) for name, each in self.notebooks.items()}
-        docs = self._in_order("docs", "md")
-        self.parts = {
-            "The course": names,
-            "Manual": [name for name in docs if Path(name).stem not in FOR_MAINTAINERS],
-            "For maintainers": [name for name in docs if Path(name).stem in FOR_MAINTAINERS],
-        }
-
-    def every_opening(self) -> list[Opening]:
-        return [CUBE, *(each for found in self.openings.values() for each in found.values())]
-
-    def _in_order(self, folder: str, suffix: str) -> list[str]:
-        """As in the README's tables, and then the rest."""
-        names = sorted(f"{folder}/{path.name}" for path in self.root.glob(f"{folder}/*.{suffix}"))
-        tables = "".join(re.findall(r"^\| \[.*", self.readme, re.M))
-        return sorted(names, key=lambda name: len(tables.partition(name)[0]))
 
 
 class Pages:
@@ -95,10 +63,10 @@ class Pages:
         Image.open(course.root / found["file"]).save(first, "png")
         still = self._picture(first.getvalue(), found["alt"], "")
         start = next(iter(course.notebooks)).replace(".ipynb", ".html")
-        lead = (
-            f'<a href="{start}">Begin the course</a>, or keep <a href="{PDF}">the PDF</a>.\n\n'
-            f"{self._explorer(CUBE, still, ' data-turns')}\n\n{found['alt']}\n"
-        )
+        ways = {"Begin the course": start, "Keep it as a PDF": PDF}
+        ways |= {"Get its source": self.repository.address} if self.repository else {}
+        links = " · ".join(f'<a href="{link}">{words}</a>' for words, link in ways.items())
+        lead = f"{links}\n\n{self._explorer(CUBE, still, ' data-turns')}\n\n{found['alt']}\n"
         trees = [
             "\n".join(["```{toctree}", ":hidden:", f":caption: {caption}", *names, "```\n"])
             for caption, names in course.parts.items()

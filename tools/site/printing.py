@@ -7,7 +7,8 @@ from urllib.parse import unquote
 from pypdf import PdfReader
 
 from chromium import blank_page
-from pages import PDF, Course
+from course import Course
+from pages import PDF
 
 HERE = Path(__file__).parent
 NUMBER = """pages => document.querySelectorAll('.book-contents a').forEach(

@@ -3,11 +3,20 @@
 import { nearest } from "./nearest.js";
 
 const NOTEBOOK = "The notebook has every setting.";
-const LIVES_ON = "On this site only play carries the picture on. Any other move starts it anew.";
 const list = new Intl.ListFormat("en-GB");
 
 function add(parent, tag, properties = {}) {
   return parent.appendChild(Object.assign(document.createElement(tag), properties));
+}
+
+// How the explorer differs from the notebook's, if in more than its missing combinations.
+function caveat({ controls, livesOn }) {
+  if (livesOn) {
+    const { label } = controls.find(({ fps }) => fps) ?? controls[0];
+    return `Unlike the notebook, this site plays fast, and starts anew unless only the ${label} moves.`;
+  }
+  const isThinned = controls.some(({ kind, size, of }) => kind === "slider" && size < of);
+  return isThinned ? `This site has only some of the notches. ${NOTEBOOK}` : "";
 }
 
 export class Controls {
@@ -75,8 +84,7 @@ export class Controls {
 
   // A note stays for as long as the same control is in hand, so that it can be read.
   #say(text, held, moved = []) {
-    const usual = this.#plan.livesOn ? LIVES_ON : "";
-    this.#note.textContent = text ? `${text} ${NOTEBOOK}` : usual;
+    this.#note.textContent = text ? `${text} ${NOTEBOOK}` : caveat(this.#plan);
     this.#held = text ? held : null;
     this.#rows.forEach(({ row }, k) => row.classList.toggle("site-moved", moved.includes(k)));
   }
@@ -109,10 +117,12 @@ export class Controls {
     const by = typed - texts[this.#at[k]];
     const gaps = texts.map((value) => Math.abs(value - typed));
     const next = Math.abs(by) === 1 && this.#at[k] + by in texts;
+    this.#say();
     this.#put(k, next ? this.#at[k] + by : gaps.indexOf(Math.min(...gaps)));
-    if (texts[this.#at[k]] !== typed && !this.#note.textContent.startsWith("Moved")) {
-      this.#say(`This site lacks ${label} = ${typed}, so this is ${this.#text(k)}.`, null, [k]);
-    }
+    if (texts[this.#at[k]] === typed) return;
+    const lack = `This site lacks ${label} = ${typed}, so this is ${this.#text(k)}.`;
+    if (this.#held === k) this.#note.prepend(`${lack} `);
+    else this.#say(lack, null, [k]);
   }
 
   #row(parent, k) {

@@ -1,0 +1,56 @@
+"""What the site is made of: the README, the notebooks with their explorers, and the docs."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import nbformat
+
+from mclib.explore.engine.outputs import WIDGET_VIEW
+from recipes import Opening, Recipe, openings
+from refusal import Refused
+
+CUBE = Opening(Recipe("explore.cube()"))  # on the front page
+FOR_MAINTAINERS = ("writing", "site", "engine", "speed")
+
+
+class Course:
+    """The project at `root`, or only those notebooks whose names begin with one of `only`."""
+
+    def __init__(self, root: Path, only: Sequence[str] = ()) -> None:
+        self.root, self.readme = root, (root / "README.md").read_text("utf-8")
+        self.title = self.readme.splitlines()[0].removeprefix("# ")
+        every = self._in_order("notebooks", "ipynb")
+        for start in only:
+            if not any(Path(name).name.startswith(start) for name in every):
+                raise Refused(f"no notebook's name begins with {start!r}.")
+        names = [name for name in every if Path(name).name.startswith(tuple(only) or "")]
+        self.left_out = set(every) - set(names)
+        self.notebooks = {name: _refreshed(root, name) for name in names}
+        self.openings = {name: dict(openings(each, name)) for name, each in self.notebooks.items()}
+        docs = self._in_order("docs", "md")
+        self.parts = {
+            "The course": names,
+            "Manual": [name for name in docs if Path(name).stem not in FOR_MAINTAINERS],
+            "For maintainers": [name for name in docs if Path(name).stem in FOR_MAINTAINERS],
+        }
+
+    def every_opening(self) -> list[Opening]:
+        return [CUBE, *(each for found in self.openings.values() for each in found.values())]
+
+    def _in_order(self, folder: str, suffix: str) -> list[str]:
+        """As in the README's tables, and then the rest."""
+        names = sorted(f"{folder}/{path.name}" for path in self.root.glob(f"{folder}/*.{suffix}"))
+        tables = "".join(re.findall(r"^\| \[.*", self.readme, re.M))
+        return sorted(names, key=lambda name: len(tables.partition(name)[0]))
+
+
+def _refreshed(root: Path, name: str) -> Any:
+    """As JupyterLab saves a notebook, it may have dead widgets, or no outputs."""
+    text = (root / name).read_text("utf-8")
+    notebook = nbformat.reads(text, as_version=4)
+    unrun = [c for c in notebook.cells if c.source and c.get("execution_count", 0) is None]
+    if unrun or WIDGET_VIEW in text:
+        raise Refused(f"{name} needs its outputs stored. Run: python tools/refresh.py {name}")
+    return notebook
