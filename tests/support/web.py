@@ -53,7 +53,7 @@ class Visit:
         return explorer
 
     def read_through(self):
-        """Loads all that scrolling and unfolding would. Returns how many bytes the page has taken."""
+        """Loads all that scrolling and unfolding would. Returns the bytes that the page took."""
         for k in range(self.page.locator(".site-explorer").count()):
             self.explorer(k)
         for image in self.page.locator("article img:visible").all():

@@ -78,10 +78,9 @@ def draw(recipe: Recipe, moves: list[str], reel: Path) -> int:
         for size in screens:
             frames = {name: each[size] for name, each in batch.items()}
             (reel / f"{len(files)}.{size}.bin").write_bytes(_packed(frames))
-            for frame in frames.values():
-                if frame.backdrop:
-                    (reel / f"{frame.backdrop_name}.bin").write_bytes(frame.backdrop)
-                    sizes[size] = packing.HEADER.unpack_from(frame.backdrop)[:2]
+            for backdrop, frame in {f.backdrop: f for f in frames.values() if f.backdrop}.items():
+                (reel / f"{frame.backdrop_name}.bin").write_bytes(backdrop)
+                sizes[size] = packing.HEADER.unpack_from(backdrop)[:2]
         files.append(list(batch))
     at = {move: stops.positions(settings) for move, settings in opened.items()}
     plan = stops.plan() | {"openings": at, "sizes": sizes}

@@ -18,7 +18,7 @@ function bringToLife(holder) {
   const frames = new Frames(plan, controls, files, painter);
   const [explorer, host] = [document.createElement("div"), document.createElement("div")];
   explorer.className = `mclib-explorer mclib-${plan.painter}`;
-  host.className = "mclib-stage";
+  Object.assign(host, { className: "mclib-stage", inert: true }); // nothing to drag as yet
   // So that the page does not jump when the picture comes.
   for (const [name, size] of Object.entries(plan.sizes)) {
     explorer.style.setProperty(`--site-${name}`, size.join(" / "));
@@ -45,6 +45,7 @@ function bringToLife(holder) {
       return;
     }
     controls.start(frames, files.numbers.keys());
+    host.inert = false;
     frames.update();
     if ("turns" in holder.dataset) turnUntilTouched(explorer, frames);
   }
