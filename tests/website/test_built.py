@@ -26,11 +26,11 @@ START, TRANSFORMATION = "notebooks/00_start_here", "notebooks/02_transformation"
 BOX_MULLER = 3  # its place among the explorers of lesson 02
 
 
-def build(site, *options):
-    command = [sys.executable, ROOT / "tools/site", site, "--only", "00", "02", *options]
+def build(site, *options, root=ROOT, status=0):
+    command = [sys.executable, root / "tools/site", site, "--only", "00", "02", *options]
     run = subprocess.run(command, capture_output=True, text=True)
-    assert run.returncode == 0, run.stderr
-    return run.stdout
+    assert run.returncode == status, run.stderr
+    return run.stdout + run.stderr
 
 
 def parsed(path):
@@ -267,3 +267,15 @@ def test_a_second_build_draws_nothing_and_only_an_address_gives_launch_links(sit
     assert "Drawing 0 of" in build(again, "--repository", "https://github.com/a/b")
     assert launchers(site) == [None]  # the download
     assert launchers(again) == [None, "mybinder.org", "colab.research.google.com"]
+
+
+def test_a_dead_link_or_a_broken_formula_stops_the_build_and_leaves_the_old_site(site, tmp_path):
+    for name in ("docs", "mclib", "notebooks", "tools"):
+        shutil.copytree(ROOT / name, tmp_path / name)
+    faults = "\nSee [this](docs/lost.md), and $\\lost x$.\n"
+    (tmp_path / "README.md").write_text((ROOT / "README.md").read_text("utf-8") + faults, "utf-8")
+    again = shutil.copytree(site, tmp_path / "again")
+    printed = build(again, root=tmp_path, status=1)
+    assert "docs/lost" in printed
+    assert "Undefined control sequence \\lost" in printed
+    assert (again / "index.html").read_bytes() == (site / "index.html").read_bytes()
