@@ -157,10 +157,11 @@ def test_an_old_picture_is_dimmed_until_its_frame_comes_and_a_failure_can_be_ret
     slider(explorer, "darts N").press("End")
     expect(explorer.locator(".mclib-stale .mclib-notice")).to_contain_text("Fetching")
     expect(lab.picture(explorer)).to_have_css("opacity", "0.3")
-    while "could not be" not in explorer.locator(".mclib-notice").inner_text():
-        if held:
-            held.pop().abort()
-    opened.page.unroute_all(behavior="ignoreErrors")
+    opened.page.route("**/*.bin", lambda route: route.abort())
+    while held:
+        held.pop().abort()
+    expect(explorer.locator(".mclib-notice")).to_contain_text("could not be fetched")
+    opened.page.unroute_all(behavior="wait")
     slider(explorer, "darts N").press("Home")
     shows(explorer, explore.darts())
     expect(lab.picture(explorer)).to_have_css("opacity", "1")

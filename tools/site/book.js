@@ -63,7 +63,8 @@ async function bind(frontPage, parts) {
     }
   }
   for (const link of document.querySelectorAll("a[href^='#']")) {
-    if (!document.getElementById(decodeURI(link.hash.slice(1)))) link.replaceWith(...link.childNodes);
+    const isBound = document.getElementById(decodeURI(link.hash.slice(1)));
+    if (!isBound) link.replaceWith(...link.childNodes);
   }
   await Promise.all([...document.images].map((image) => image.decode()));
   body.getBoundingClientRect(); // fonts are fetched only once the page is laid out

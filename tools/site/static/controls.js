@@ -1,4 +1,4 @@
-// An explorer's controls and buttons, as plain HTML. They only ever rest on settings that were drawn.
+// An explorer's controls and buttons, as plain HTML. They rest only on what was drawn.
 
 import { nearest } from "./nearest.js";
 
@@ -13,7 +13,7 @@ function add(parent, tag, properties = {}) {
 function caveat({ controls, livesOn }) {
   if (livesOn) {
     const { label } = controls.find(({ fps }) => fps) ?? controls[0];
-    return `Unlike the notebook, this site plays fast, and starts anew unless only the ${label} moves.`;
+    return `Unlike the notebook, this plays fast, and any control but the ${label} starts it anew.`;
   }
   const isThinned = controls.some(({ kind, size, of }) => kind === "slider" && size < of);
   return isThinned ? `This site has only some of the notches. ${NOTEBOOK}` : "";
@@ -36,7 +36,7 @@ export class Controls {
     const [players, grid, buttons] = ["players", "grid", "buttons"].map((name) =>
       add(this.element, "div", { className: `site-${name}` }),
     );
-    for (const [name, to] of plan.presets) this.#jumper(buttons, name, to).className = "site-preset";
+    for (const preset of plan.presets) this.#jumper(buttons, ...preset).className = "site-preset";
     plan.controls.forEach(({ kind, fps }, k) => {
       if (kind === "seed") this.#sampler(buttons, k);
       else if (fps) this.#player(add(players, "div"), k);
@@ -177,7 +177,7 @@ export class Controls {
     this.#button(parent, "New sample", () => {
       const isLast = this.#at[k] === size - 1;
       this.#put(k, isLast ? 0 : this.#at[k] + 1);
-      if (isLast) this.#say(`This site has ${size} samples, so this is the first again.`, null, [k]);
+      if (isLast) this.#say(`This site has ${size} samples. Back to the first.`, null, [k]);
     });
   }
 }
