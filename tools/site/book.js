@@ -33,8 +33,12 @@ function entry(list, heading, id) {
   add(link, "span", { textContent: "000" }); // room for the page's number
 }
 
-// What is too wide for the paper is made smaller. Code wraps instead.
+// Chromium would shrink the whole book to fit its widest thing. So a formula that is too wide is
+// made smaller, and a table may break its code anywhere.
 function fit() {
+  for (const table of document.querySelectorAll("table")) {
+    table.classList.toggle("book-crowded", table.offsetWidth > document.body.clientWidth);
+  }
   for (const holder of document.querySelectorAll("div.math")) {
     const over = holder.querySelector("mjx-math").offsetWidth / holder.clientWidth;
     if (over > 1) holder.style.fontSize = `${99 / over}%`;
