@@ -5,8 +5,10 @@ import re
 import shutil
 import subprocess
 import sys
+from collections import Counter
 from urllib.parse import unquote, urlsplit
 
+import nbformat
 import numpy as np
 import pytest
 from bs4 import BeautifulSoup
@@ -259,6 +261,17 @@ def test_the_pdf_has_true_page_numbers_every_answer_and_all_the_code(site):
             assert re.sub(r"\s", "", line) in whole
 
 
+def test_nothing_is_too_wide_for_the_paper(site):
+    """Chromium would shrink the whole book to fit it, so the type must have its stated size."""
+    points = Counter()
+
+    def count(text, page_matrix, text_matrix, font, size):
+        points[round(size * page_matrix[0] * text_matrix[0], 1)] += len(text.strip())
+
+    PdfReader(site / PDF).pages[2].extract_text(visitor_text=count)
+    assert max(points, key=points.get) == 9.5
+
+
 def test_a_second_build_draws_nothing_and_only_an_address_gives_launch_links(site, tmp_path):
     def launchers(folder):
         links = [link["href"] for link in parsed(folder / f"{START}.html").select("a[href]")]
@@ -268,15 +281,37 @@ def test_a_second_build_draws_nothing_and_only_an_address_gives_launch_links(sit
     assert "Drawing 0 of" in build(again, "--repository", "https://github.com/a/b")
     assert launchers(site) == [None]  # the download
     assert launchers(again) == [None, "mybinder.org", "colab.research.google.com"]
+    assert "%pip" not in parsed(site / f"{START}.html").select_one(".site-ways").text
+    install = parsed(again / f"{START}.html").select_one(".site-ways code").text
+    assert install == "%pip install -q git+https://github.com/a/b@main"
+
+
+def edited(site, root, text):
+    """Copies the project into `root`, with `text` added to lesson 00. Returns a copy of `site`."""
+    for name in ("docs", "mclib", "notebooks", "tools"):
+        shutil.copytree(ROOT / name, root / name)
+    shutil.copy(ROOT / "README.md", root)
+    lesson = nbformat.read(root / f"{START}.ipynb", as_version=4)
+    lesson.cells.append(nbformat.v4.new_markdown_cell(text))
+    nbformat.write(lesson, root / f"{START}.ipynb")
+    return shutil.copytree(site, root / "again")
+
+
+def test_new_prose_draws_nothing_and_may_be_written_as_for_jupyter(site, tmp_path):
+    text = (
+        "[Up](#Two-dice), [on](02_transformation.ipynb#Powers).\n\n\\begin{align}x&=1\\end{align}"
+    )
+    again = edited(site, tmp_path, text)
+    assert "Drawing 0 of" in build(again, root=tmp_path)
+    article = parsed(again / f"{START}.html").article
+    assert article.find("a", string="Up")["href"] == "#two-dice"
+    assert article.find("a", string="on")["href"] == "02_transformation.html#powers"
+    assert article.select("div.math")[-1].select("mjx-mtable")
 
 
 def test_a_dead_link_or_a_broken_formula_stops_the_build_and_leaves_the_old_site(site, tmp_path):
-    for name in ("docs", "mclib", "notebooks", "tools"):
-        shutil.copytree(ROOT / name, tmp_path / name)
-    faults = "\nSee [this](docs/lost.md), and $\\lost x$.\n"
-    (tmp_path / "README.md").write_text((ROOT / "README.md").read_text("utf-8") + faults, "utf-8")
-    again = shutil.copytree(site, tmp_path / "again")
+    again = edited(site, tmp_path, "See [this](../docs/lost.md), and $\\lost x$.")
     printed = build(again, root=tmp_path, status=1)
     assert "docs/lost" in printed
     assert "Undefined control sequence \\lost" in printed
-    assert (again / "index.html").read_bytes() == (site / "index.html").read_bytes()
+    assert (again / f"{START}.html").read_bytes() == (site / f"{START}.html").read_bytes()

@@ -105,6 +105,13 @@ def test_a_cell_is_read_as_a_recipe_and_its_moves():
         opening("display(explore.dice())")
 
 
+def test_magics_and_shell_commands_are_passed_over(tmp_path):
+    made = tmp_path / "made"
+    cells = f"%matplotlib inline\nb = 2\n!mkdir {made}", "%precision 3\nexplore.dice().set(dice=b)"
+    assert opening(*cells).recipe.namespace()["b"] == 2
+    assert not made.exists()
+
+
 @pytest.mark.parametrize(
     ("changed", "redrawn"),
     [

@@ -20,7 +20,7 @@ SIDEBAR = ["navbar-logo", "search-button-field", "pdf-link", "sbt-sidebar-nav"]
 SETTINGS = {
     "extensions": ["myst_nb", "sphinx.ext.githubpages", "formulas"],
     "nb_execution_mode": "off",
-    "myst_enable_extensions": ["dollarmath"],
+    "myst_enable_extensions": ["dollarmath", "amsmath"],
     "myst_dmath_double_inline": True,
     "myst_heading_anchors": 3,
     "smartquotes": False,

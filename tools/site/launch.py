@@ -27,6 +27,10 @@ class Repository(NamedTuple):
     def address(self) -> str:
         return f"https://{self.host}/{self.path}"
 
+    @property
+    def install_line(self) -> str:
+        return f"%pip install -q git+{self.address}@{quote(self.branch)}"
+
     def links(self, notebook: str) -> dict[str, str]:
         """Colab can open only what is on GitHub."""
         branch, notebook = quote(self.branch, safe=""), quote(notebook)

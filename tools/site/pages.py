@@ -26,6 +26,8 @@ PDF = "monte-carlo-methods.pdf"
 # The table of pictures at the README's top.
 PICTURES = re.compile(r"^.*!\[(?P<alt>[^]]*)]\((?P<file>docs/cube\.gif)\).*\n(?:.+\n)*", re.M)
 LINK = re.compile(r"(?<!!)\[([^][]*)]\(([^)#:\s]+\.ipynb)[^)]*\)")
+# Jupyter keeps a heading's capitals in its address, and MyST does not.
+HEADING = re.compile(r"(]\((?:[^)#:\s]+\.ipynb)?#)([^)\s]+)")
 
 
 class Pages:
@@ -77,7 +79,8 @@ class Pages:
         cells = self.course.notebooks[name].cells
         for k, cell in enumerate(cells):
             if cell.cell_type != "code":
-                text = self._unlinked(cell.source, name)
+                text = HEADING.sub(lambda link: link[1] + link[2].lower(), cell.source)
+                text = self._unlinked(text, name)
                 if k == 0:
                     title, _, rest = text.partition("\n")
                     text = f"{title}\n\n{self._ways(name)}\n\n{rest}"
@@ -95,8 +98,11 @@ class Pages:
     def _ways(self, name: str) -> str:
         ways = f'<a href="../_sources/{name}" download>download the notebook</a>'
         if self.repository:
-            links = self.repository.links(name).items()
-            ways += ", or open it on " + " or ".join(f'<a href="{a}">{b}</a>' for b, a in links)
+            links = self.repository.links(name)
+            hosts = (f'<a href="{link}">{host}</a>' for host, link in links.items())
+            ways += f", or open it on {' or '.join(hosts)}"
+            if "Colab" in links:  # or a student may install the unrelated mclib, by name
+                ways += f". On Colab, first run <code>{self.repository.install_line}</code>"
         return (
             f'<p class="site-ways">On this site, sliders need no Python. To run the code, {ways}. '
             '<a href="../docs/installing.html">Installing</a> says what each way needs.</p>'

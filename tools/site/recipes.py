@@ -10,6 +10,9 @@ from contextlib import redirect_stderr, redirect_stdout
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
+from unittest.mock import Mock
+
+from IPython.core.inputtransformer2 import TransformerManager
 
 import mclib
 from mclib import explore
@@ -32,7 +35,7 @@ class Recipe(NamedTuple):
         return str(re.findall(r"\w+", self.expression.removeprefix("explore."))[0])
 
     def namespace(self) -> dict[str, Any]:
-        names = {"explore": explore, "display": lambda *_, **__: None}
+        names = {"explore": explore, "display": Mock(), "get_ipython": Mock()}  # magics do nothing
         with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
             for cell in self.prelude:
                 exec(cell, names)
@@ -69,16 +72,18 @@ def openings(notebook: Any, name: str) -> Iterator[tuple[int, Opening]]:
     """Each cell that shows an explorer, by its place in the notebook."""
     before: list[str] = []
     for k, cell in enumerate(notebook.cells):
+        if cell.cell_type != "code":
+            continue
+        source = TransformerManager().transform_cell(cell.source)
         if shown := stills(cell):
-            last = ast.parse(cell.source).body[-1]
+            last = ast.parse(source).body[-1]
             if len(shown) > 1 or not isinstance(last, ast.Expr) or "display(" in ast.unparse(last):
                 raise Refused(
                     f"{name}, cell [{cell.execution_count}]: give each explorer a cell of its "
                     "own, as its last line and without display()."
                 )
-            yield k, _opening(cell.source, before)
-        if cell.cell_type == "code":
-            before.append(cell.source)
+            yield k, _opening(source, before)
+        before.append(source)
 
 
 def _opening(source: str, before: list[str]) -> Opening:
