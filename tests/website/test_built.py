@@ -144,7 +144,9 @@ def test_play_step_and_new_samples(visit):
     seeds = []
     for _ in range(5):
         press(explorer, "New sample")
-        seeds.append(shows(explorer, model)["seed"])
+        shown = shows(explorer, model)
+        assert shown["n"] == counts[1]
+        seeds.append(shown["seed"])
     assert seeds == [2, 3, 4, 5, 1]
     explorer.get_by_role("spinbutton").fill("77")
     explorer.get_by_role("spinbutton").press("Enter")

@@ -13,7 +13,7 @@ from mclib import explore
 from project import ROOT
 from recipes import Opening, Recipe
 from refusal import Refused
-from stops import SAMPLES, Stops
+from stops import RESAMPLED, SAMPLES, Stops
 
 THINNED = {"lcg_builder": {"a", "c", "m", "first"}, "lattice": {"clock"}}
 
@@ -56,6 +56,14 @@ def test_thinning_keeps_what_lesson_01_asks_for():
     assert builder._defaults | {"first": 15} in found
     assert builder._defaults | {"first": 0} in found
     assert builder._presets["Prime modulus"] | {"a": 16} in found
+
+
+@pytest.mark.parametrize(("name", "key"), RESAMPLED.items())
+def test_new_samples_are_drawn_where_the_course_asks_for_them(name, key):
+    explorer = getattr(explore, name)()
+    wanted = explorer._defaults | {key: explorer._controls[key].values[-1], "seed": SAMPLES}
+    assert wanted not in drawn(Stops(explorer, []))
+    assert wanted in drawn(Stops(explorer, [], key))
 
 
 def test_a_view_that_a_lesson_opens_on_is_a_base_too():

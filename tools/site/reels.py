@@ -28,7 +28,7 @@ from mclib.explore.engine import packing, style
 from mclib.explore.engine.picture import FAILURE, Frame, Screen
 from recipes import Opening, Recipe, digest
 from refusal import Refused
-from stops import Stops
+from stops import RESAMPLED, Stops
 
 SCREENS = {"wide": Screen(style.DESK, 1200), "narrow": Screen(style.NARROW, 600)}
 WORKERS = min(os.cpu_count() or 1, 8)  # each takes as much memory as a lesson
@@ -65,7 +65,8 @@ def draw(recipe: Recipe, moves: list[str], reel: Path) -> int:
     try:
         names = recipe.namespace()
         opened = {move: dict(eval(recipe.expression + move, names)._settings) for move in moves}
-        stops = Stops(eval(recipe.expression, names), list(opened.values()))
+        explorer = eval(recipe.expression, names)
+        stops = Stops(explorer, list(opened.values()), RESAMPLED.get(recipe.name))
     except Exception as error:
         raise Refused(f"could not make {recipe.expression}: {error!r}") from None
     shutil.rmtree(reel, ignore_errors=True)

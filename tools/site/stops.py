@@ -15,16 +15,21 @@ MOST_NOTCHES = 200  # a longer slider is thinned
 GROWTH, GROWTH_IN_PLAY = 1.2, 1.03  # from each notch that it keeps to the next
 NEAR = 2  # notches each side of a base, which it keeps too
 FEW = 150  # so few combinations are all drawn
+# The course asks for new samples along these sliders. The site has no room to do so for all.
+RESAMPLED = {"darts": "n", "dice": "n", "arrivals": "rate"}
 
 
 class Stops:
     """The settings to draw, when pages open `explorer` at each of `openings`.
 
     A *base* is an opening, a preset or Reset. From each, every control is drawn along its length.
+    From Reset, the control `resampled` is drawn at every seed too.
     """
 
-    def __init__(self, explorer: Explorer, openings: Sequence[Settings]) -> None:
-        self.explorer, self.picture = explorer, explorer._picture
+    def __init__(
+        self, explorer: Explorer, openings: Sequence[Settings], resampled: str | None = None
+    ) -> None:
+        self.explorer, self.picture, self.resampled = explorer, explorer._picture, resampled
         starts = [explorer._defaults, *openings]
         presets = explorer._presets.values()
         self.bases = [*starts, *(start | preset for start in starts for preset in presets)]
@@ -48,7 +53,8 @@ class Stops:
             yield None, [base]
         # Those that play go first, so that nothing interrupts a picture that lives on.
         for name in sorted(self.drawn, key=lambda name: not self.plays(name)):
-            for base in self.bases:
+            seeds = self.values["seed"] if name == self.resampled else []
+            for base in [*self.bases, *(self.bases[0] | {"seed": seed} for seed in seeds)]:
                 yield name, [base | {name: value} for value in self.values[name]]
         for names in (self.drawn, [name for name in self.drawn if name != "seed"]):
             if math.prod(len(self.values[name]) for name in names) <= FEW:
