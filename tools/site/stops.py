@@ -16,7 +16,7 @@ GROWTH, GROWTH_IN_PLAY = 1.2, 1.03  # from each notch that it keeps to the next
 NEAR = 2  # notches each side of a base, which it keeps too
 FEW = 150  # so few combinations are all drawn
 # The course asks for new samples along these sliders. The site has no room to do so for all.
-RESAMPLED = {"darts": "n", "dice": "n", "arrivals": "rate"}
+RESAMPLED = {"darts": "n", "dice": "n", "box_sizes": "large", "arrivals": "rate"}
 
 
 class Stops:
