@@ -158,7 +158,14 @@ def test_an_old_picture_is_dimmed_until_its_frame_comes_and_a_failure_can_be_ret
     opened, held = visit(START), []
     explorer = opened.explorer()
     opened.page.route("**/*.bin", lambda route: held.append(route))
-    slider(explorer, "darts N").press("End")
+    is_dimmed_at_once = slider(explorer, "darts N").evaluate(
+        """slider => {
+            slider.value = slider.max;
+            slider.dispatchEvent(new Event('input'));
+            return document.querySelector('.mclib-stale') !== null;
+        }"""
+    )
+    assert is_dimmed_at_once
     expect(explorer.locator(".mclib-stale .mclib-notice")).to_contain_text("Fetching")
     expect(lab.picture(explorer)).to_have_css("opacity", "0.3")
     opened.page.route("**/*.bin", lambda route: route.abort())

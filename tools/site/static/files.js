@@ -30,7 +30,6 @@ export class Files {
   #plan;
   #count = 0;
   #kept = new Map(); // least lately used first
-  #isLate = false;
 
   constructor(plan) {
     this.#plan = plan;
@@ -57,18 +56,11 @@ export class Files {
         () => frame === now && this.#refuse(frame),
       );
     }
-    if (!now) return;
-    // What is here already comes before any timer. For the rest, the old picture is dimmed at once.
-    this.#isLate = false;
-    setTimeout(() => {
-      this.#isLate = !now.picture;
-      this.frames.update();
-    });
   }
 
+  // The old picture is dimmed at once. A frame whose file is here undoes that before any paint.
   why() {
-    const { refused } = this.frames;
-    return refused ? { text: WHY.failed, sure: true } : { text: WHY.fetching, sure: this.#isLate };
+    return { text: this.frames.refused ? WHY.failed : WHY.fetching, sure: true };
   }
 
   #refuse(frame) {
