@@ -13,7 +13,7 @@ import refresh
 from mclib import explore
 
 EXPLORERS, CELLS = (
-    json.loads(Path(__file__).with_name(name).read_text("utf-8"))
+    json.loads((Path(__file__).parent / "first" / name).read_text("utf-8"))
     for name in ("explorers.json", "cells.json")
 )
 
