@@ -1,12 +1,23 @@
-import asyncio
 import os
 
 import pytest
 from hypothesis import settings
 
+# The workers already use every core, so NumPy's own threads would only wait for one another.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+FAILED = pytest.StashKey()
+
 # The same examples on every run, and no clock.
 settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
 settings.load_profile("repeatable")
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--installed-from",
+        choices=["wheel", "sdist", "git"],
+        help="run test_browser.py's lessons in a clean environment; this downloads packages",
+    )
 
 
 @pytest.fixture(scope="session")
@@ -30,32 +41,51 @@ def server(browser, tmp_path_factory):
         yield running
 
 
-@pytest.fixture
-def notebook(browser, server):
-    """Opens a new notebook with the given cells. Our scripts in it must raise no error."""
+@pytest.fixture(scope="session")
+def spare_pages(server):
+    """Open notebooks, by their page's options. Loading JupyterLab takes longer than most tests."""
     import lab
 
-    pages, errors = [], []
-
-    def open_with(*cells, **page_options):
-        pages.append(lab.open_cells(browser, server, *cells, **page_options))
-        # The explorers' code is loaded from a blob, and JupyterLab's own is not.
-        pages[-1].on("pageerror", lambda error: "blob:" in error.stack and errors.append(error))
-        return pages[-1]
-
-    yield open_with
-    for page in pages:
+    pages = {}
+    yield pages
+    for page in pages.values():
         lab.close(page)
-    assert errors == []
 
 
 @pytest.fixture
-def no_event_loop():
-    """After a browser test, Playwright's idle loop counts as running in this thread."""
-    playwrights = asyncio._get_running_loop()
-    asyncio._set_running_loop(None)
-    yield
-    asyncio._set_running_loop(playwrights)
+def notebook(request, browser, server, spare_pages):
+    """Gives a notebook with these cells. Our scripts in it must raise no error.
+
+    A test that leaves its mark on the page or the kernel asks for one of its `own`.
+    """
+    import lab
+
+    used, errors = [], []
+
+    def note(error):
+        if "blob:" in error.stack:  # the explorers' code is loaded from one, and JupyterLab's not
+            errors.append(error)
+
+    def open_with(*cells, own=False, viewport=lab.LAPTOP, **options):
+        key = None if own else str(options)
+        if page := spare_pages.pop(key, None):
+            page.set_viewport_size(viewport)
+            lab.refill(page, cells)
+        else:
+            page = lab.open_cells(browser, server, *cells, viewport=viewport, **options)
+        used.append((key, page))
+        page.on("pageerror", note)
+        return page
+
+    yield open_with
+    for key, page in used:
+        page.remove_listener("pageerror", note)
+        if key is None or key in spare_pages or request.node.stash.get(FAILED, False):
+            lab.close(page)
+        else:
+            lab.refill(page, [""])
+            spare_pages[key] = page
+    assert errors == []
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -69,8 +99,9 @@ def pytest_collection_modifyitems(items):
 
 
 @pytest.hookimpl(wrapper=True)
-def pytest_runtest_makereport():
+def pytest_runtest_makereport(item):
     report = yield
+    item.stash[FAILED] = report.failed
     if report.skipped and os.environ.get("MCLIB_NO_SKIPS"):
         report.outcome, report.longrepr = "failed", f"MCLIB_NO_SKIPS is set: {report.longrepr[2]}"
     return report

@@ -14,6 +14,7 @@ def assign(*arguments):
     cli.main(["assign", *map(str, arguments)])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lesson", LESSONS, ids=lambda path: path.stem)
 def test_every_lesson_gives_an_assignment_whose_own_solutions_pass(lesson, tmp_path):
     assign(lesson.stem[:2], tmp_path, "--seed", 2718)

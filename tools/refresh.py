@@ -64,8 +64,9 @@ def refresh(path: Path) -> list[str]:
     notebook.metadata = nbformat.from_dict(METADATA)
     for cell in notebook.cells:
         cell.metadata.pop("execution", None)
-        for output in cell.get("outputs", []):
-            output.get("data", {}).pop(WIDGET_VIEW, None)
+        for output in cell.get("outputs", [])[:]:
+            if output.get("data", {}).pop(WIDGET_VIEW, None) and not output.data:
+                cell.outputs.remove(output)
     path.write_bytes((nbformat.writes(notebook) + "\n").encode())
     return []
 

@@ -27,7 +27,7 @@ jobs:
     runs-on: ${{ matrix.os }}
     timeout-minutes: 60
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       - uses: ./.github/actions/prepare
         with:
           python: ${{ matrix.python }}
@@ -35,8 +35,10 @@ jobs:
       - run: python -m ruff check .
       - run: python -m ruff format --check .
       - run: python -m mypy --platform linux
-      - run: python -m pytest --nbval -n 2 -m slow
-      - run: python -m pytest tests/routes/test_routes.py tests/routes/test_nbgrader.py
+      - run: python -m pytest -n 2 -m slow --installed-from wheel
+      - run: python -m pytest tests/course/test_browser.py --installed-from sdist
+      - run: python -m pytest tests/course/test_browser.py --installed-from git
+      - run: python -m pytest tests/routes/test_nbgrader.py
 
   hosts:
     strategy:
@@ -51,7 +53,7 @@ jobs:
     runs-on: ubuntu-latest
     timeout-minutes: 30
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       - uses: ./.github/actions/prepare
         with:
           python: ${{ matrix.python }}
@@ -61,13 +63,13 @@ jobs:
     runs-on: ubuntu-latest
     timeout-minutes: 45
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
       - name: Install every runtime dependency at its lower bound
         run: |
           python -c "import tomllib; print(*tomllib.load(open('pyproject.toml', 'rb'))['project']['dependencies'], sep='\n')" | sed 's/>=/==/' > "$RUNNER_TEMP/oldest.txt"
           python -m pip install -c "$RUNNER_TEMP/oldest.txt" -e ".[dev]"
-      # These browser tests are written for ipywidgets 8. The hosts move the sliders of 7.
+      # JupyterLab cannot show ipywidgets 7.7.1 as pip installs it. The hosts move its sliders.
       - run: python -m pytest --nbval -n 2 -m "not browser"

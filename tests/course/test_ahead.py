@@ -1,11 +1,25 @@
 """Drawing ahead, in a real JupyterLab: it helps, it is polite, and it changes nothing."""
 
+import re
+
 from playwright.sync_api import expect
 
 import lab
 from mclib import explore
 
-COUNTED = """
+# A frame that took over a second stops all drawing ahead, so here each takes the time in `took`.
+TIMED = """
+import itertools, time, types
+from mclib.explore.engine import link
+def took(seconds):
+    link.time = types.SimpleNamespace(**vars(time) | {
+        'perf_counter': itertools.count(step=seconds).__next__
+    })
+took(0)
+"""
+COUNTED = (
+    TIMED
+    + """
 from mclib.explore import Explorer, Slider
 calls = []
 def draw(panel, a, b):
@@ -13,32 +27,51 @@ def draw(panel, a, b):
     panel.plot([a, b])
     return f'<b>{a}</b> and {b}'
 controls = {'a': Slider('a', range(200), 50), 'b': Slider('b', range(200), 50)}
-Explorer(draw, controls, description='Two.', seed=None, repeatable=%s)
+counted = Explorer(draw, controls, description='Two.', seed=None, repeatable=%s)
+counted
 """
+)
 
 
-def settle(page):
-    """Long enough for a page that meant to ask for more, or to ask again, to do so."""
+def assert_silent(page):
+    """A page that meant to ask for more, or to ask again, would do so within a minute."""
+    lab.evaluate(page, "None")
     lab.count_messages(page)
-    page.wait_for_timeout(2500)
+    page.clock.run_for(60_000)
     assert page.evaluate("sent") == 0
 
 
-def test_only_the_neighbours_of_the_control_in_hand_are_drawn_and_they_need_no_kernel(notebook):
-    page = notebook(COUNTED % True)
+def test_only_the_neighbours_of_the_control_in_hand_are_drawn_and_they_need_no_kernel(
+    notebook, server
+):
+    page = notebook(lab.HOLD + COUNTED % True, own=True)
+    page.clock.install(time=0)
     (explorer,) = lab.run_all(page)
-    settle(page)
+    lab.await_in_sight(explorer)
+    page.clock.pause_at(1e6)
+    assert_silent(page)
     assert lab.evaluate(page, "calls") == "[(50, 50)]"
     slider = explorer.get_by_role("slider", name="b")
     slider.focus()
     lab.await_value(page, "len(calls)", "7")
-    settle(page)
+    assert_silent(page)
     assert lab.evaluate(page, "sorted(calls)") == str([(50, b) for b in range(47, 54)])
-    lab.start(page, "import time; time.sleep(999)")
+    lab.start(page, "hold('ahead')")
     for b in (51, 52, 53):
         slider.press("ArrowRight")
         expect(explorer.get_by_role("status")).to_have_text(f"<b>50</b> and {b}")
-    expect(explorer.locator(".mclib-stage")).to_have_attribute("aria-busy", "false")
+    lab.await_frame(explorer)
+    server.release("ahead")
+    page.clock.resume()
+
+
+def test_nothing_is_drawn_ahead_after_a_slow_frame(notebook):
+    page = notebook(COUNTED.replace("took(0)", "took(2)") % True)
+    (explorer,) = lab.run_all(page)
+    for _ in range(2):
+        lab.nudge(explorer)
+        lab.await_value(page, "len(counted._view.link._wishes)", "0")
+    assert lab.evaluate(page, "calls") == "[(50, 50), (51, 50), (52, 50)]"
 
 
 def test_an_instructors_draw_is_called_for_real_moves_alone(notebook):
@@ -53,12 +86,15 @@ def test_an_instructors_draw_is_called_for_real_moves_alone(notebook):
 def test_the_page_keeps_recent_frames_but_not_all(notebook):
     page = notebook(COUNTED % True)
     (explorer,) = lab.run_all(page)
-    page.evaluate(lab.PRESS)
     explorer.evaluate(
         """async area => {
-            const slider = area.querySelector('[role=slider]');
-            for (const key of ['ArrowRight', 'ArrowLeft'])
-                for (let k = 0; k < 125; k++) await press(area, slider, key);
+            const [slider, stage] = ['input', '.mclib-stage'].map(s => area.querySelector(s));
+            slider.focus();
+            for (const by of [1, -1]) for (let k = 0; k < 125; k++) {
+                slider.stepUp(by);
+                slider.dispatchEvent(new Event('input'));
+                while (stage.ariaBusy === 'true') await new Promise(done => setTimeout(done, 5));
+            }
         }"""
     )
     expect(explorer.get_by_role("status")).to_contain_text("<b>50</b>")
@@ -66,7 +102,7 @@ def test_the_page_keeps_recent_frames_but_not_all(notebook):
 
 
 def test_the_lattice_shows_what_it_would_with_nothing_drawn_ahead(notebook):
-    page = notebook("from mclib import explore\nspins = explore.lattice()\nspins")
+    page = notebook(f"{TIMED}from mclib import explore\nspins = explore.lattice()\nspins")
     (explorer,) = lab.run_all(page)
     plain = explore.lattice()
     assert plain.readout
@@ -80,10 +116,11 @@ def test_the_lattice_shows_what_it_would_with_nothing_drawn_ahead(notebook):
     ]:
         slider = explorer.get_by_role("slider", name=name)
         slider.focus()
-        page.wait_for_timeout(400)
+        lab.await_value(page, "len(spins._view.link._wishes)", "0")
         slider.press(key)
         expect(explorer.get_by_role("status")).to_have_text(plain.set(**move).readout)
     lab.await_value(page, "spins.readout", repr(plain.readout))
+    assert int(lab.evaluate(page, "len(spins._view.link._sent)")) > 15  # only 7 were shown
     explorer.get_by_role("button", name="Reset").click()  # no control moves, but the lattice must
     expect(explorer.get_by_role("status")).to_have_text(explore.lattice().readout)
 
@@ -103,7 +140,7 @@ def test_the_lattice_only_grows_older_until_it_is_stopped(notebook):
     (explorer,) = lab.run_all(page)
     status, stage = explorer.get_by_role("status"), explorer.locator(".mclib-stage")
     clock, heat = (explorer.get_by_role("slider", name=name) for name in ("clock", "temperature"))
-    play = explorer.get_by_role("button", name="Play or pause")
+    play = explorer.get_by_role("button", name=re.compile("Play|Pause"))
     status.evaluate(AGES)
 
     def await_frames(number):
@@ -113,11 +150,7 @@ def test_the_lattice_only_grows_older_until_it_is_stopped(notebook):
         for key in ("ArrowLeft", "ArrowRight") * 2:
             heat.press(key)
             expect(stage).to_have_attribute("aria-busy", "false")
-        heat.hover()
-        x, y = (heat.bounding_box()[side] + 5 for side in "xy")
-        page.mouse.down()
-        for to in (x - 80, x):
-            page.mouse.move(to, y, steps=8)
+        lab.drag(heat, 0.6, 1, steps=8)
         page.mouse.up()
 
     def assert_never_younger(when):
@@ -138,7 +171,7 @@ def test_the_lattice_only_grows_older_until_it_is_stopped(notebook):
     expect(clock).to_have_attribute("aria-valuetext", f"{end - 20:,}")
     play.click()
     expect(clock).to_have_attribute("aria-valuetext", f"{end:,}")
-    expect(play.locator(".fa-play")).to_be_attached()
+    expect(play).to_have_text("Play")
     assert_never_younger("when play ends")
     play.click()
     await_frames(5)

@@ -1,49 +1,93 @@
-"""Every notebook in a real JupyterLab."""
+"""Every lesson in a real JupyterLab, with its exercises solved.
 
+With --installed-from, that JupyterLab is in a clean environment, as a student installs it.
+"""
+
+import json
 import re
+import sys
+import urllib.request
+from pathlib import Path
 
+import nbformat
 import pytest
 from playwright.sync_api import expect
 
+import environments
 import lab
+import refresh
+import sweep
 from mclib.explore.engine.picture import FAILURE
-from project import DEMOS, LESSONS
+from project import DEMOS, LESSONS, NOTEBOOKS, read
 
 ERRORS = [FAILURE, "Traceback", "Error displaying widget", "Click to show javascript error"]
 
-# Controls with no name to speak, and text that is cut short.
-UNREADABLE = """explorer => [
-    ...[...explorer.querySelectorAll('[role=slider], [role=img]')].filter(e => !e.ariaLabel),
-    ...[...explorer.querySelectorAll('.widget-label, .widget-readout, .widget-button')]
-        .filter(e => e.scrollWidth > e.clientWidth + 1),
-    ...[...explorer.querySelectorAll('[role=status]')]
-        .filter(e => e.scrollHeight > e.clientHeight + 1),
-].map(e => e.textContent || e.outerHTML)"""
+
+@pytest.fixture(scope="module")
+def programs(request, tmp_path_factory):
+    if route := request.config.getoption("--installed-from"):
+        return environments.install(route, tmp_path_factory.mktemp(route))
+    return Path(sys.executable).parent
 
 
 @pytest.fixture(scope="module")
-def server(browser, tmp_path_factory):
-    with lab.running_lab(tmp_path_factory.mktemp("lab"), settings=lab.WHOLE_PAGE) as running:
+def server(browser, programs, tmp_path_factory):
+    # Another environment's "python3" kernel is in the user's own folder.
+    home = tmp_path_factory.mktemp("lab")
+    decoy = home / "data/kernels/python3/kernel.json"
+    decoy.parent.mkdir(parents=True)
+    decoy.write_text(json.dumps({"argv": ["no-such-python"], "display_name": "Decoy"}))
+    command = [programs / "mclib", "lab"]
+    with lab.running_lab(home, command=command, settings=lab.WHOLE_PAGE) as running:
         yield running
 
 
-@pytest.mark.parametrize("path", [*LESSONS, DEMOS], ids=lambda path: path.stem)
+def solve(cell):
+    if stub := re.match(r"def my_(\w+)\(", cell.source):
+        name = stub[1]
+        answer = (
+            f"from mclib.exercises import catalogue\nmy_{name} = catalogue()['{name}'].solution"
+        )
+        cell.source = f"{answer}\n{cell.source.splitlines()[-1]}"
+    return stub
+
+
+def test_the_lessons_are_served_and_run_in_the_courses_own_environment(browser, server, programs):
+    with urllib.request.urlopen(server.url("api/contents")) as reply:
+        served = sorted(item["name"] for item in json.load(reply)["content"])
+    assert served == [path.name for path in NOTEBOOKS]
+    page = lab.open_lesson(browser, server)
+    assert lab.evaluate(page, "__import__('sys').executable").startswith(repr(str(programs))[:-1])
+    assert page.locator(".Toastify__toast").all_inner_texts() == []
+    lab.close(page)
+
+
+# test_screens.py runs the demonstrations.
+@pytest.mark.parametrize("path", sorted({*NOTEBOOKS} - {DEMOS}), ids=lambda path: path.stem)
 def test_it_runs_and_every_explorer_answers_a_key(browser, server, path):
+    notebook = read(server.folder / path.name)
+    # With the exercises solved, the explorers that a student's answer drives are there too.
+    solved = [k for k, cell in enumerate(notebook.cells) if solve(cell)]
+    nbformat.write(notebook, server.folder / path.name)
     page = lab.open_lesson(browser, server, path.name)
     explorers = lab.run_all(page)
-    assert explorers
-    room = page.locator(".jp-NotebookPanel-notebook").bounding_box()["height"]  # at 1366 x 768
+    assert explorers or path not in LESSONS
     for explorer in explorers:
         lab.nudge(explorer)
-        assert explorer.bounding_box()["height"] < room
-        assert explorer.evaluate(UNREADABLE) == []
+        assert explorer.bounding_box()["height"] < lab.room(page)
+        assert explorer.evaluate(lab.UNREADABLE) == []
     shown = "\n".join(page.locator(".jp-OutputArea").all_inner_texts())
     assert [text for text in ERRORS if text in shown] == []
-    assert page.locator('[data-mime-type="application/vnd.jupyter.stderr"]').count() == 0
     assert page.locator("mjx-merror").all_inner_texts() == []
     # A formula that was not typeset keeps its dollar signs.
     prose = "\n".join(page.locator(".jp-MarkdownOutput").all_text_contents())
     assert re.findall(r".{0,30}\$.{0,30}", prose) == []
+
+    ran = nbformat.from_dict(page.evaluate("jupyterapp.shell.currentWidget.model.toJSON()"))
+    assert refresh.problems(ran) == []
+    assert all(ran.cells[k].outputs[-1].data["text/plain"].endswith(": passed.") for k in solved)
+    swept = f"__import__('runpy').run_path({sweep.__file__!r})['sweep_notebook']()"
+    assert int(lab.evaluate(page, swept)) == len(explorers)
     lab.close(page)
 
 

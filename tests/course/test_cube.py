@@ -46,6 +46,7 @@ def test_the_cube_turns_without_the_kernel_and_shows_fifteen_planes(notebook):
     page = notebook(CUBE)
     (explorer,) = lab.run_all(page)
     cubes, turn = lab.picture(explorer), explorer.get_by_role("slider", name="turn")
+    lab.await_in_sight(explorer)
     expect(cubes).to_have_attribute("data-drawn", "30.0 18.0 2000")
     assert bands(cubes.screenshot(), 0)[1] == 1
     lab.count_messages(page)

@@ -82,31 +82,20 @@ def test_a_long_warning_is_shown_whole(notebook):
     assert readout.evaluate("box => box.scrollHeight - box.clientHeight") <= 1
 
 
-def drag(page, locator, *fractions, steps=20):
-    """Press on `locator`, and move to these fractions of its track, keeping the button down."""
-    locator.hover()
-    page.mouse.down()
-    row = locator.locator("xpath=ancestor::*[contains(@class, 'slider-container')]").bounding_box()
-    for fraction in fractions:
-        page.mouse.move(row["x"] + fraction * row["width"], row["y"] + 10, steps=steps)
-
-
 def test_a_drag_builds_no_backlog_and_ends_on_its_last_value(notebook, server):
     page = notebook(
-        "import os, time\n"
-        "from mclib.explore import Explorer, Slider\n"
+        f"{lab.HOLD}from mclib.explore import Explorer, Slider\n"
         "frames = []\n"
         "def draw(panel, k):\n"
         "    frames.append(k)\n"
-        "    while k and not os.path.exists('released'):\n"
-        "        time.sleep(0.01)\n"
+        "    k and hold('drag')\n"
         "    return f'at {k}'\n"
         "Explorer(draw, {'k': Slider('k', range(101))}, description='Slow.', seed=None)"
     )
     (explorer,) = lab.run_all(page)
-    drag(page, explorer.get_by_role("slider"), 0.9, 0.2, 1.1)
+    lab.drag(explorer.get_by_role("slider"), 0.9, 0.2, 1.1)
     page.mouse.up()
-    (server.folder / "released").touch()
+    server.release("drag")
     expect(explorer.get_by_role("status")).to_have_text("at 100")
     assert int(lab.evaluate(page, "len(frames)")) <= 3  # the start, the first move and the last
 
@@ -114,6 +103,7 @@ def test_a_drag_builds_no_backlog_and_ends_on_its_last_value(notebook, server):
 def test_a_drag_shows_no_blank_frame_and_no_change_of_height(notebook):
     page = notebook(f"{IMPORT}explore.metropolis_steps()")
     (explorer,) = lab.run_all(page)
+    lab.await_in_sight(explorer)
     explorer.evaluate(
         """explorer => {
             window.heights = new Set();
@@ -135,13 +125,17 @@ def test_a_drag_shows_no_blank_frame_and_no_change_of_height(notebook):
 
     devtools.on("Page.screencastFrame", look)
     devtools.send("Page.startScreencast", {"format": "jpeg"})
-    drag(page, explorer.get_by_role("slider", name="step"), 0.9, 0, 1.1)
-    page.mouse.up()
+    slider = explorer.get_by_role("slider", name="step")
+    for fraction in (0.9, 0, 0.5, 1.1):
+        lab.drag(slider, fraction)
+        lab.await_frame(explorer)
+        page.mouse.up()
     expect(explorer.get_by_role("status")).to_contain_text(
         explore.metropolis_steps().set(moment="30 verdict").readout
     )
+    lab.until(lambda: page.evaluate("1") and len(set(ink)) > 2)  # a call lets the frames in
     devtools.remove_listener("Page.screencastFrame", look)
-    assert len(set(ink)) > 2
+    devtools.detach()
     assert min(ink) > max(ink) / 3
     assert page.evaluate("heights.size") == 1
 
@@ -161,26 +155,8 @@ def test_moving_and_running_again_leave_nothing_behind(notebook):
     assert counts[-1] == counts[1]
 
 
-def test_things_that_unfold_can_be_played_paused_and_stepped(notebook):
-    names = ["darts", "metropolis_steps", "box", "ensemble", "lattice"]
-    page = notebook(*(f"{IMPORT}explore.{name}()" for name in names))
-    for explorer in lab.run_all(page):
-        slider, picture = explorer.get_by_role("slider").first, lab.picture(explorer)
-        play = explorer.get_by_role("button", name="Play or pause")
-        play.press("Enter")  # even from the slider's far end, where some begin
-        for _ in range(2):
-            expect(picture).not_to_have_attribute("data-drawn", picture.get_attribute("data-drawn"))
-        play.press("Enter")
-        expect(play.locator(".fa-play")).to_be_attached()
-        for _ in range(2):  # the last frame may still be waiting for the one before it
-            lab.evaluate(page, "None")
-        position = float(slider.get_attribute("aria-valuenow"))
-        explorer.get_by_role("button", name="Step", exact=True).click()
-        expect(slider).to_have_attribute("aria-valuenow", f"{position + 1:.1f}")
-
-
 def test_sharp_on_a_dense_screen_large_on_a_projector_and_legible_in_the_dark(notebook):
-    page = notebook(f"{IMPORT}explore.dice()", device_scale_factor=2)
+    page = notebook(f"{IMPORT}explore.dice()", device_scale_factor=2, own=True)
     (explorer,) = lab.run_all(page)
     picture, readout = lab.picture(explorer), explorer.get_by_role("status")
     sharp = "p => p.width >= 1.95 * p.clientWidth"
@@ -196,6 +172,10 @@ def test_sharp_on_a_dense_screen_large_on_a_projector_and_legible_in_the_dark(no
         lab.command(page, "apputils:change-theme", theme=theme)
         expect(page.locator("body")).to_have_attribute("data-jp-theme-light", light)
         expect(page.locator("#jupyterlab-splash")).to_have_count(0)
-        for part in (readout, explorer.locator(".widget-label").first):
+        for part in (
+            readout,
+            explorer.locator(".mclib-row span").first,
+            explorer.get_by_role("textbox").first,
+        ):
             darkest, lightest = Image.open(io.BytesIO(part.screenshot())).convert("L").getextrema()
             assert lightest - darkest > 180

@@ -1,13 +1,17 @@
 """The stored lessons: readable before their first run, and fit for nbval to compare."""
 
+import os
 import re
 import subprocess
 import sys
+from pathlib import Path
 
 import nbformat
 import pytest
+from bs4 import BeautifulSoup
 
 import refresh
+from environments import activated
 from project import LESSONS, NOTEBOOKS, ROOT, read, source
 
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
@@ -64,6 +68,7 @@ def write(path, *cells):
     return path
 
 
+@pytest.mark.slow
 def test_refresh_is_repeatable_and_nbval_notices_a_changed_number(tmp_path):
     path = write(tmp_path / "a.ipynb", "from mclib import explore\nexplore.dice()", "print(6 * 7)")
     assert refresh.refresh(path) == []
@@ -78,6 +83,18 @@ def test_refresh_is_repeatable_and_nbval_notices_a_changed_number(tmp_path):
     assert "1 failed, 1 passed" in run.stdout
 
 
+@pytest.mark.slow
+def test_a_lesson_run_and_exported_by_nbconvert_has_its_stills(tmp_path):
+    path = write(
+        tmp_path / "a.ipynb", "from mclib import explore\nexplore.dice()", "explore.cube()"
+    )
+    command = [sys.executable, "-m", "nbconvert", "--execute", "--to", "html", path]
+    subprocess.run(command, check=True, env=os.environ | activated(Path(sys.executable).parent))
+    page = BeautifulSoup(path.with_suffix(".html").read_text("utf-8"), "html.parser")
+    assert len(page.select(".jp-OutputArea img[src^='data:image/png']")) == 2
+
+
+@pytest.mark.slow
 def test_refresh_stores_nothing_if_anything_goes_wrong(tmp_path):
     path = write(
         tmp_path / "a.ipynb",

@@ -1,70 +1,110 @@
-"""Every explorer on a tablet, a phone and a projector."""
+"""The demonstrations, run once, on a laptop, a projector, a tablet and a phone."""
+
+import time
 
 import pytest
 from playwright.sync_api import expect
 
 import lab
 import sweep
-from project import DEMOS
+from mclib import explore
+from project import DEMOS, read
 
 # What falls off the explorer's edge, is cut short, or is too small for a finger.
 UNUSABLE = """explorer => {
     const room = explorer.closest('.jp-OutputArea-output').getBoundingClientRect();
-    const parts = '.widget-label, .widget-readout, button, select, input, .slider, [role=img]';
-    return [...explorer.querySelectorAll(`${parts}, [role=status]`)].filter(part => {
+    const parts = '.mclib-row span, button, select, input, [role=img], [role=status]';
+    return [...explorer.querySelectorAll(parts)].filter(part => {
         const {left, right, width, height} = part.getBoundingClientRect();
         return left < room.left - 1 || right > Math.min(room.right, innerWidth) + 1
-            || part.scrollWidth > part.clientWidth + 1 && !part.matches('.slider')
-            || part.matches('.slider') && width < 180
+            || part.scrollWidth > part.clientWidth + 1
+            || part.matches('[type=range]') && width < 180
             || part.matches('button, select, input') && Math.min(width, height) < 32;
     }).map(part => part.outerHTML.slice(0, 200));
 }"""
+IS_WHOLLY_IN_VIEW = """explorer => {
+    const room = explorer.closest('.jp-WindowedPanel-outer').getBoundingClientRect();
+    const {top, bottom} = explorer.getBoundingClientRect();
+    return top > room.top - 1 && bottom < room.bottom + 1;
+}"""
 
 
-def swipe(page, handle):
+@pytest.fixture(scope="module")
+def page(browser, server):
+    page = lab.open_lesson(browser, server, DEMOS.name)
+    lab.run_all(page)
+    yield page
+    assert page.locator(lab.TROUBLE).all_inner_texts() == []
+    lab.close(page)
+
+
+def arrange(page, viewport, *, side_bar=True, hall=True, touch=False):
+    """Returns the explorers, and a line to the browser's own controls."""
+    page.set_viewport_size(viewport)
+    page.evaluate(f"() => jupyterapp.shell.{'expandLeft' if side_bar else 'collapseLeft'}()")
+    if bool(page.locator(".mclib-hall").count()) != hall:
+        lab.evaluate(page, f"explore.projector({hall})")
+    devtools = page.context.new_cdp_session(page)
+    devtools.send("Emulation.setTouchEmulationEnabled", {"enabled": touch})
+    explorers = page.locator(".mclib-explorer").all()
+    assert len(explorers) == len(sweep.explorer_names())
+    return explorers, devtools
+
+
+@pytest.mark.parametrize("side_bar", [True, False])
+def test_every_demonstration_fits_a_laptop(page, side_bar):
+    for explorer in arrange(page, lab.LAPTOP, side_bar=side_bar)[0]:
+        explorer.scroll_into_view_if_needed()
+        fits = "([explorer, room]) => explorer.offsetHeight + 15 < room"
+        page.wait_for_function(fits, arg=[explorer.element_handle(), lab.room(page)])
+        assert lab.picture(explorer).bounding_box()["height"] > 340
+
+
+def test_on_a_projector_tab_shows_the_whole_explorer_and_a_key_moves_it(page):
+    for explorer in arrange(page, lab.PROJECTOR)[0]:
+        editor = explorer.locator("xpath=ancestor::*[contains(@class, 'jp-CodeCell')]")
+        editor.evaluate(
+            "cell => cell.focus() || cell.querySelector('.cm-editor').scrollIntoView(false)"
+        )
+        lab.until(lambda e=explorer: page.keyboard.press("Tab") or e.locator(":focus").count())
+        page.wait_for_function(IS_WHOLLY_IN_VIEW, arg=explorer.element_handle())
+        lab.nudge(explorer)
+        assert explorer.evaluate(lab.UNREADABLE) == []
+
+
+def swipe(devtools, slider):
     """Drag a slider's handle with a finger, to the far side of its track."""
-    handle.hover(trial=True)  # waits until the page has stopped moving
-    box = handle.bounding_box()
-    track = handle.locator("xpath=ancestor::*[contains(@class, 'slider-container')]").bounding_box()
-    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2 + 10  # a little off
-    share = 0.2 if x > track["x"] + track["width"] / 2 else 0.8
-    end, devtools = track["x"] + share * track["width"], page.context.new_cdp_session(page)
-    for kind, places in (("Start", [x]), ("Move", [(x + end) / 2]), ("Move", [end]), ("End", [])):
-        points = [{"x": place, "y": y} for place in places]
-        devtools.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": points})
+    slider.hover(trial=True)  # waits until the page has stopped moving
+    box, now = slider.bounding_box(), int(slider.input_value()) / int(slider.get_attribute("max"))
+    x, y = box["x"] + 8 + now * (box["width"] - 16), box["y"] + box["height"] / 2 + 10  # a bit off
+    end = box["x"] + (0.2 if now > 0.5 else 0.8) * box["width"]
+    # By these times the finger is slow. After a fast one, a tap would only stop the scrolling.
+    touches = [("Start", [x]), ("Move", [(x + end) / 2]), ("Move", [end]), ("End", [])]
+    for when, (kind, places) in enumerate(touches):
+        touch = {"type": f"touch{kind}", "touchPoints": [{"x": each, "y": y} for each in places]}
+        devtools.send("Input.dispatchTouchEvent", touch | {"timestamp": time.time() + when / 5})
 
 
 @pytest.mark.parametrize("width", [820, 390])
-def test_every_explorer_can_be_used_by_touch(notebook, width):
-    cells = [f"from mclib import explore\nexplore.{name}()" for name in sweep.explorer_names()]
-    page = notebook(*cells, viewport={"width": width, "height": 844}, has_touch=True)
-    if width < 500:
-        page.evaluate("() => jupyterapp.shell.collapseLeft()")
-    for explorer in lab.run_all(page):
-        handle, picture = explorer.get_by_role("slider").first, lab.picture(explorer)
-        handle.evaluate("handle => handle.scrollIntoView({block: 'center'})")
+def test_every_explorer_can_be_used_by_touch(page, width):
+    viewport = {"width": width, "height": 844}
+    explorers, devtools = arrange(page, viewport, side_bar=width > 500, hall=False, touch=True)
+    for explorer in explorers:
+        slider, picture = explorer.get_by_role("slider").first, lab.picture(explorer)
+        slider.evaluate("slider => slider.scrollIntoView({block: 'center'})")
         # The panels are stacked, so that the type is not shrunk past reading.
         page.wait_for_function("p => p.width < 600", arg=picture.element_handle())
         assert explorer.evaluate(UNUSABLE) == []
-        before, notch = picture.get_attribute("data-drawn"), handle.get_attribute("aria-valuenow")
-        swipe(page, handle)
-        expect(handle).not_to_have_attribute("aria-valuenow", notch)
+        before, notch = picture.get_attribute("data-drawn"), slider.input_value()
+        swipe(devtools, slider)
+        expect(slider).not_to_have_value(notch)
         expect(picture).not_to_have_attribute("data-drawn", before)
-    page.wait_for_timeout(1000)  # Chromium takes a tap straight after a swipe as "stop scrolling"
-    explorer.get_by_role("button", name="Reset").tap()
-    expect(handle).to_have_attribute("aria-valuenow", notch)
-
-
-def test_every_demonstration_fits_a_projector(browser, server):
-    page = lab.open_lesson(browser, server, DEMOS.name)
-    explorers = lab.run_all(page)
-    room = page.locator(".jp-NotebookPanel-notebook").bounding_box()["height"]  # at 1366 x 768
-    for side_bar in ("expandLeft", "collapseLeft"):
-        page.evaluate(f"() => jupyterapp.shell.{side_bar}()")
-        for explorer in explorers:
-            explorer.scroll_into_view_if_needed()
-            page.wait_for_function(
-                "([e, room]) => e.offsetHeight + 15 < room", arg=[explorer.element_handle(), room]
-            )
-            assert lab.picture(explorer).bounding_box()["height"] > 340
-    lab.close(page)
+    reset = explorer.get_by_role("button", name="Reset")
+    reset.hover(trial=True)
+    box = reset.bounding_box()
+    last = eval(read(DEMOS).cells[-1].source, {"explore": explore})
+    devtools.send(
+        "Input.synthesizeTapGesture",
+        {"x": box["x"] + 20, "y": box["y"] + 15, "gestureSourceType": "touch"},
+    )
+    expect(explorer.get_by_role("status")).to_have_text(last.readout)

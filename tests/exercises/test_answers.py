@@ -21,6 +21,7 @@ def test_the_solution_passes_as_it_is_shown(name):
     assert len(mclib.hint(name)) > 20
 
 
+@pytest.mark.slow
 @each_exercise
 def test_other_right_answers_pass(name):
     assert RIGHT[name]
@@ -30,6 +31,7 @@ def test_other_right_answers_pass(name):
         assert verdict.passed, verdict.message
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "diagnosis", "answer"),
     [(name, *pair) for name in catalogue() for pair in WRONG[name]],

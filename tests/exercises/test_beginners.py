@@ -75,6 +75,7 @@ def test_an_exception_shows_the_students_own_line():
     assert ".py" not in message
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", catalogue())
 @pytest.mark.parametrize("scale", [0, -1, 1e300], ids=["constant", "negative", "huge"])
 def test_absurd_values_fail_without_breaking_the_checker(name, scale):
@@ -134,6 +135,8 @@ def test_plots_left_in_are_not_shown_and_the_students_own_figure_is_kept(new_fig
             plt.figure()
         plt.plot([1, 2])
         plt.show()
+        if new_figure:
+            plt.close("all")
         return catalogue()["darts"].solution(n, rng)
 
     shown = []
@@ -173,6 +176,7 @@ def test_one_row_or_column_passes_with_a_note_and_drives_the_explorer(name, expl
     shaped.close()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", catalogue())
 def test_an_extra_axis_of_length_one_never_fails_an_answer(name):
     verdict = mclib.check(name, lambda *given: [catalogue()[name].solution(*given)])

@@ -1,6 +1,7 @@
 import base64
 import gc
 import io
+import json
 import warnings
 import weakref
 
@@ -14,6 +15,7 @@ from PIL import Image
 import sweep
 from mclib import explore
 from mclib.explore import Choice, Explorer, Slider
+from mclib.explore.engine.outputs import WIDGET_VIEW
 from mclib.explore.engine.picture import FAILURE
 
 
@@ -30,14 +32,45 @@ def simple(draw=line, **options):
 
 def test_controls_presets_and_reset():
     explorer = simple()
-    press, start = sweep.buttons(explorer), sweep.picture(explorer)
-    press["Steep"].click()
-    assert explorer.readout == "slope 8"
+    start = sweep.picture(explorer)
+    assert explorer.set("Steep").readout == "slope 8"
     assert explorer.set(slope=3).readout == "slope 3"
-    press["New sample"].click()
-    assert repr(explorer) == "A line. [slope = 3; seed = 2] slope 3"
-    press["Reset"].click()
-    assert sweep.picture(explorer) == start
+    assert repr(explorer.set(seed=2)) == "A line. [slope = 3; seed = 2] slope 3"
+    assert sweep.picture(sweep.reset(explorer)) == start
+
+
+def test_numpys_numbers_serve_wherever_pythons_do():
+    controls = {
+        "n": Slider("n", np.array([1000, 2000]), np.int32(2000), play=True, fps=np.float32(2)),
+        "x": Slider("x", [0.1, 0.2, 0.3]),
+        "on": Choice("on", np.array([False, True])),
+    }
+    explorer = Explorer(
+        lambda a, b, seed, **_: type(seed).__name__, controls, description="It.",
+        panels=np.int64(2), seed=np.uint8(9), repeatable=np.True_,
+    )  # fmt: skip
+    explorer.set(seed=np.int64(3), x=np.float32(0.3), on=True)
+    assert repr(explorer) == "It. [n = 2,000; x = 0.3; on = yes; seed = 3] int"
+    assert json.loads(json.dumps(explorer._plan()))["controls"][0]["texts"] == ["1,000", "2,000"]
+
+
+@pytest.mark.parametrize("seed", [0, 2.5, 1_000_000, np.nan, np.inf, "3", None])
+def test_a_seed_that_is_no_whole_number_in_range_is_refused(seed):
+    with pytest.raises(ValueError, match="seed must be a whole number"):
+        simple().set(seed=seed)
+
+
+@pytest.mark.parametrize("closed", ["all", "its own"])
+def test_an_explorer_whose_widgets_were_closed_opens_again_where_it_was(closed):
+    explorer = simple().set(slope=5)
+    old = explorer.widget
+    # ipywidgets 7 has no close_all.
+    getattr(widgets.Widget, "close_all", old.close)() if closed == "all" else old.close()
+    explore.projector(False)  # which speaks to every explorer
+    bundle, _ = explorer.set(seed=4)._repr_mimebundle_()
+    assert bundle["text/plain"] == "A line. [slope = 5; seed = 4] slope 5"
+    assert bundle[WIDGET_VIEW]["model_id"] == explorer.widget.model_id
+    assert explorer.widget is not old
 
 
 def test_a_preset_draws_once():
@@ -49,7 +82,8 @@ def test_a_preset_draws_once():
         seed=None,
         description="Nothing.",
     )
-    sweep.buttons(explorer)["Both"].click()
+    assert explorer.readout == ""
+    explorer.set("Both")
     assert frames == [(1, "x"), (2, "y")]
 
 
@@ -140,6 +174,7 @@ OWN_FUNCTIONS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", OWN_FUNCTIONS)
 def test_explorers_take_a_students_own_function(name):
     assert sweep.faults(OWN_FUNCTIONS[name]()) == []
@@ -190,20 +225,15 @@ def test_the_lattice_is_not_replaced_when_it_comes_back_to_its_opening_settings(
     explorer = explore.lattice()
     opening = explorer.readout
     assert "After 280 sweeps" in explorer.set(temperature=4).set(temperature=5).readout
-    sweep.buttons(explorer)["Reset"].click()
-    assert explorer.readout == opening
+    assert sweep.reset(explorer).readout == opening
 
 
 def test_the_lattice_outlives_its_clock_and_no_leap_is_a_long_wait():
     explorer = explore.lattice().set(size=16)
-    inputs, step = explorer._open().inputs, sweep.buttons(explorer)["Step"]
-    inputs["clock"].value = 18_000
-    assert "2.20. After 1,200 sweeps" in explorer.readout
-    step.click()
-    assert inputs["clock"].value == 0
-    assert "2.20. After 1,204 sweeps" in explorer.readout
-    inputs["clock"].value = 9000
+    assert "After 200 sweeps" in explorer.readout
+    assert "2.20. After 1,200 sweeps" in explorer.set(clock=18_000).readout
+    assert "2.20. After 1,204 sweeps" in explorer.set(clock=0).readout  # as Step does at the end
+    explorer.set(clock=9000)
     for name, value in (("clock", 8996), ("size", 32), ("start", "all up"), ("seed", 2)):
-        inputs[name].value = value
-        assert "A new lattice. After 1,000 sweeps" in explorer.readout
+        assert "A new lattice. After 1,000 sweeps" in explorer.set(**{name: value}).readout
         assert "A new lattice." in explorer.set().readout  # as when it is only drawn again

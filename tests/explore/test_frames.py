@@ -1,4 +1,4 @@
-"""A frame depends on its settings alone, fits its layout, and survives packing."""
+"""A frame shows all that was drawn, in the right order, and survives packing."""
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -9,38 +9,6 @@ import sweep
 from mclib import explore
 from mclib.explore import Explorer, Slider
 from mclib.explore.engine import canvas, layout, packing, style
-from mclib.explore.engine.picture import FAILURE, Screen
-
-# One explorer stands for all in the quick run.
-NAMES = [
-    pytest.param(name, marks=() if name == "darts" else pytest.mark.slow)
-    for name in sweep.explorer_names()
-]
-each_explorer = pytest.mark.parametrize("name", NAMES)
-each_plotted = pytest.mark.parametrize(
-    "name", [name for name in NAMES if "cube" not in name.values]
-)
-
-
-def fresh(make, settings):
-    canvas._sceneries.clear()
-    frame = sweep.frame(make().set(**settings))
-    return frame.readout, frame.parts()
-
-
-@each_explorer
-def test_a_frame_reached_by_moving_equals_a_fresh_one(name):
-    make = getattr(explore, name)
-    moved, reached = make(), []
-    controls = moved._open().inputs
-    moves = [{key: sweep.positions(control)[-2]} for key, control in controls.items()]
-    if name == "lattice":  # which is meant to live on as it is played and heated
-        moves = [move for move in moves if move.keys().isdisjoint({"clock", "temperature"})]
-    for preset, settings in [*((None, m) for m in moves), *((p, {}) for p in moved._presets)]:
-        reached.append(sweep.frame(moved.set(preset, **settings)))
-    for frame in reached:
-        assert (frame.readout, frame.parts()) == fresh(make, frame.settings), frame.settings
-
 
 WORDS, COLOURS = ["one", "two", "three"], ["red", "green", "blue"]
 UNIT = [""]
@@ -79,6 +47,8 @@ CHANGES = {
     "inset": lambda panel, k: panel.inset_axes((0.1 + 0.2 * k, 0.6, 0.2, 0.3)).plot([0, k]),
     "second axis": lambda panel, k: k == 1 and panel.secondary_xaxis("top"),
     "table": lambda panel, k: panel.table([[WORDS[k]]], loc="center"),
+    "twin axis": lambda panel, k: panel.twinx().plot([0, 1], [0, 1 + k], label="it"),
+    "colour bar": lambda p, k: p.figure.colorbar(p.scatter([0, 1], [0, 1], c=[0, 1 + k])),
     # These plot nothing in view, so that only the legend can tell.
     "legend colour": lambda panel, k: panel.plot([], [], color=COLOURS[k], label="it"),
     "legend dashes": lambda panel, k: panel.plot([], [], ["-", ":", "--"][k], label="it"),
@@ -91,7 +61,7 @@ CHANGES = {
 
 
 @pytest.mark.parametrize("change", CHANGES)
-@pytest.mark.parametrize("repeatable", [False, True])
+@pytest.mark.parametrize("repeatable", [pytest.param(False, marks=pytest.mark.slow), True])
 def test_whatever_an_instructors_draw_changes_is_shown(change, repeatable):
     def draw(panel, k):
         panel.plot([0, 1], [0.1, 1])
@@ -106,7 +76,55 @@ def test_whatever_an_instructors_draw_changes_is_shown(change, repeatable):
     reached = [sweep.frame(moved.set(k=k)) for k in (0, 1, 2)]
     assert reached[0].parts() != reached[1].parts()
     for frame in reached:
-        assert ("", frame.parts()) == fresh(make, frame.settings)
+        assert ("", frame.parts()) == sweep.fresh(make, frame.settings)
+
+
+OVER_AN_IMAGE = {
+    "nothing but the spines": lambda panel: None,
+    "grid": lambda panel: panel.grid(),
+    "white grid": lambda panel: panel.grid(color="white"),
+    "minor grid": lambda panel: [panel.minorticks_on(), panel.grid(which="minor")],
+    "inward ticks": lambda panel: panel.tick_params(direction="in", color="white", length=9),
+    "figure text": lambda panel: panel.figure.text(0.5, 0.5, "text", color="white"),
+    "figure line": lambda panel: panel.figure.add_artist(plt.Line2D([0, 1], [0.5, 0.5])),
+    "figure legend": lambda panel: panel.figure.legend(panel.lines, ["it"], loc="center"),
+    "title": lambda panel: panel.set_title("title", y=0.5),
+    "label": lambda panel: [panel.set_xlabel("x"), panel.xaxis.set_label_coords(0.5, 0.5)],
+    "twin axis": lambda panel: panel.twinx().plot([0, 1], [5, 0]),
+    "colour bar": lambda panel: panel.figure.colorbar(panel.images[0]),
+    "more axes": lambda panel: panel.figure.add_axes((0.4, 0.4, 0.2, 0.2)),
+}
+
+
+@pytest.mark.parametrize("extra", OVER_AN_IMAGE)
+def test_a_frame_is_stacked_as_matplotlib_stacks_it(extra):
+    def draw(panel):
+        panel.imshow([[0, 1], [2, 3]], extent=(0, 1, 0, 1), aspect="auto")
+        panel.plot([0.2, 0.8], [0.2, 0.8])
+        OVER_AN_IMAGE[extra](panel)
+
+    canvas._sceneries.clear()
+    for _ in ("new scenery", "kept scenery"):
+        sketch = canvas.Sketch(draw, (1,), style.DESK)
+        ours = sketch.pixels(1)
+        with style.in_force():
+            sketch.figure.canvas.draw()
+        assert np.array_equal(ours, sketch.figure.canvas.buffer_rgba())
+
+
+@pytest.mark.parametrize("panels", [1, 2])
+@pytest.mark.parametrize("extra", ["twin", "colour bar"])
+def test_a_twin_axis_and_a_colour_bar_have_room_for_their_labels(extra, panels):
+    def draw(*panels, k):
+        if extra == "twin":
+            panels[-1].twinx().set(ylim=(0, 5000), ylabel="count")
+        else:
+            panels[-1].figure.colorbar(panels[-1].pcolormesh([[0, 50]]), label="count")
+
+    controls = {"k": Slider("k", range(2))}
+    frame = sweep.frame(Explorer(draw, controls, description="", seed=None, panels=panels))
+    assert frame.readout == ""
+    assert not sweep.touches_edge(frame)
 
 
 @pytest.mark.parametrize("plot", ["plot", "bar", "scatter", "fill_between", "errorbar", "stem"])
@@ -157,40 +175,6 @@ def test_use_style_after_a_dark_style_is_not_white_on_white():
     with plt.style.context("dark_background"):
         explore.use_style()
         assert (plt.rcParams["text.color"], plt.rcParams["axes.facecolor"]) == ("black", "white")
-
-
-@each_plotted
-@pytest.mark.parametrize("look", [style.HALL, style.NARROW], ids=["hall", "narrow"])
-def test_nothing_is_clipped_or_covered_by_the_legend(name, look, monkeypatch):
-    gaps, add_legend = [], layout.add_legend
-
-    def measured(figure, entries):
-        legend = add_legend(figure, entries)
-        tallest = max(panel.get_tightbbox(bbox_extra_artists=[]).y1 for panel in figure.axes)
-        gaps.append(legend.get_window_extent().y0 - tallest)
-        return legend
-
-    monkeypatch.setattr(layout, "add_legend", measured)
-    canvas._sceneries.clear()
-    explorer = getattr(explore, name)()
-    frame = explorer._picture.frame(explorer._defaults, Screen(look, look.width), None)
-    assert FAILURE not in frame.readout
-    assert not sweep.touches_edge(frame)
-    assert min(gaps, default=0) > -3  # the legend's own padding
-
-
-@each_plotted
-def test_packing_keeps_the_colours_and_thin_lines(name, monkeypatch):
-    sketches, layers = [], canvas.Sketch.layers
-    monkeypatch.setattr(canvas.Sketch, "layers", lambda s, by: sketches.append(s) or layers(s, by))
-    explorer = getattr(explore, name)()
-    frame = explorer._picture.frame(explorer._defaults, Screen(style.DESK, 1800), None)
-    drawn = sketches[0].pixels(2)
-    for packed in (sweep.unpacked(frame), sweep.pixels(packing.png(drawn))):
-        errors = np.abs(packed - drawn[..., :3]).max(axis=2)
-        assert errors[(drawn == 255).all(axis=2)].max() == 0
-        assert errors.max() < max(packing.GRIDS)
-        assert errors.mean() <= packing.MEAN_ERROR
 
 
 def test_a_smooth_colour_map_is_packed_without_loss():

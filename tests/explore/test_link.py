@@ -1,7 +1,7 @@
 """The kernel's side of drawing ahead, with a stand-in for the page."""
 
-import asyncio
 import itertools
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -11,15 +11,38 @@ from mclib import explore
 from mclib.explore import Explorer, Slider
 from mclib.explore.engine import link
 
-pytestmark = pytest.mark.usefixtures("no_event_loop")
+
+class Loop:
+    """Stands in for the kernel's event loop and its clock. A timer fires only at `turn`."""
+
+    def __init__(self):
+        self.timers, self.worked = [], 0.0
+
+    def call_later(self, delay, action, *arguments):
+        self.timers.append(timer := lambda: action(*arguments))
+        return SimpleNamespace(cancel=lambda: timer in self.timers and self.timers.remove(timer))
+
+    def turn(self, other_work=0.0):
+        self.worked += other_work
+        self.timers.pop(0)()
+
+
+@pytest.fixture(autouse=True)
+def loop(monkeypatch):
+    loop = Loop()
+    clock = SimpleNamespace(perf_counter=float, sleep=float, thread_time=lambda: loop.worked)
+    monkeypatch.setattr(link, "time", clock)
+    monkeypatch.setattr(link, "asyncio", SimpleNamespace(get_running_loop=lambda: loop))
+    return loop
 
 
 class Page:
     def __init__(self, explorer):
-        self.view, self.frames, self.answers = explorer._open(), {}, []
-        self.link, self.ids = self.view.link, map("page-{}".format, itertools.count())
-        self.link.send = self.hear
-        self.shown = self.link.pushed["id"]
+        self.explorer, self.frames, self.answers = explorer, {}, []
+        self.link, self.ids = explorer._open().link, map("page-{}".format, itertools.count())
+        self.wire = self.link.wire
+        self.wire.send = self.hear
+        self.shown = self.wire.pushed["id"]
 
     def hear(self, message, buffers=None):
         if frame := message.get("frame"):
@@ -27,17 +50,23 @@ class Page:
         else:
             self.answers.append(message)
 
-    def wish(self, after=None, pixels=900, held=None, **settings):
-        at = self.view.positions(self.view.settings | settings)
-        after = after["id"] if after else self.shown
-        wish = {"id": next(self.ids), "at": at, "after": after, "held": held}
-        return wish | {"narrow": False, "pixels": pixels}
+    def positions(self, **moves):
+        settings = self.explorer._settings | moves
+        return [each.values.index(settings[k]) for k, each in self.explorer._controls.items()]
 
-    def ask(self, now=None, ahead=(), at=None, serial=None):
-        at = at or (now["at"] if now else self.view.positions(self.view.settings))
-        message = {"id": next(self.ids), "serial": serial or self.link.pushed["serial"]}
+    def wish(self, after=None, pixels=900, held=None, **settings):
+        after = after["id"] if after else self.shown
+        wish = {"id": next(self.ids), "at": self.positions(**settings), "after": after}
+        return wish | {"held": held, "narrow": False, "pixels": pixels}
+
+    def ask(self, now=None, ahead=(), at=None, serial=None, patient=True):
+        """If `patient`, the kernel is left to draw all that it was asked for."""
+        at = at or (now["at"] if now else self.positions())
+        message = {"id": next(self.ids), "serial": serial or self.wire.pushed["serial"]}
         message |= {"at": at, "shown": self.shown, "now": now, "ahead": list(ahead)}
-        self.link._handle_custom_msg(message, [])
+        self.link.hear(self.wire, message)
+        while patient and (loop := link.asyncio.get_running_loop()).timers:
+            loop.turn()
 
 
 def counted(**options):
@@ -83,21 +112,30 @@ def test_every_shipped_explorer_draws_ahead_unless_it_has_a_users_function():
     assert [name for name, make in OWN.items() if make()._picture.ahead] == []
 
 
-def test_other_work_waits_for_one_frame_and_a_real_move_cancels_the_rest():
+def test_other_work_waits_for_one_frame_and_a_real_move_cancels_the_rest(loop):
     explorer, calls = counted(repeatable=True)
     page = Page(explorer)
-
-    async def session():
-        page.ask(ahead=[page.wish(k=k) for k in range(1, 9)])
-        assert calls == [0]
-        while len(calls) < 3:
-            await asyncio.sleep(0.001)
-        assert calls == [0, 1, 2]
-        page.ask(page.wish(k=50))
-        await asyncio.sleep(20 * link.BREATH)
-
-    asyncio.run(session())
+    page.ask(ahead=[page.wish(k=k) for k in range(1, 9)], patient=False)
+    assert calls == [0]
+    loop.turn()
+    assert calls == [0, 1]
+    loop.turn(other_work=link.BREATH)  # more may be coming, so nothing is drawn
+    assert calls == [0, 1]
+    loop.turn()
+    assert calls == [0, 1, 2]
+    page.ask(page.wish(k=50))
     assert calls == [0, 1, 2, 50]
+
+
+def test_a_kernel_with_no_event_loop_draws_ahead_at_once(monkeypatch):
+    def no_loop():
+        raise RuntimeError("no running event loop")
+
+    monkeypatch.setattr(link.asyncio, "get_running_loop", no_loop)
+    explorer, calls = counted(repeatable=True)
+    page = Page(explorer)
+    page.ask(ahead=[page.wish(k=k) for k in (1, 2)], patient=False)
+    assert calls == [0, 1, 2]
 
 
 def test_a_frame_drawn_ahead_is_not_drawn_again_when_it_is_needed():
@@ -140,14 +178,14 @@ def test_the_backdrop_is_sent_only_to_a_page_that_lacks_it():
 
     page = Page(Explorer(draw, {"k": Slider("k", range(9))}, description="", seed=None))
     for k, parts in ((1, 1), (5, 2), (2, 1)):
-        page.ask(wish := page.wish(k=k, held=page.link.pushed["backdrop"]))
+        page.ask(wish := page.wish(k=k, held=page.wire.pushed["backdrop"]))
         assert len(page.frames[wish["id"]][1]) == parts
 
 
 def test_a_page_that_has_not_heard_of_pythons_move_cannot_undo_it():
     explorer, calls = counted()
     page = Page(explorer)
-    late, serial = page.wish(k=3), page.link.pushed["serial"]
+    late, serial = page.wish(k=3), page.wire.pushed["serial"]
     explorer.set(k=7)
     page.ask(late, serial=serial)
     assert (explorer.readout, calls, len(page.answers)) == ("call 2 at 7", [0, 7], 1)

@@ -1,6 +1,6 @@
-"""What the first edition gave out still works: its explorers' settings, and its notebooks.
+"""What each edition gave out still works: its explorers' settings, notebooks and assignments.
 
-The two files beside this one record that edition. They are never brought up to date.
+The folders beside this file record the editions. They are never brought up to date.
 """
 
 import json
@@ -11,32 +11,63 @@ import pytest
 
 import refresh
 from mclib import explore
+from project import NOTEBOOKS, read
 
-EXPLORERS, CELLS = (
-    json.loads((Path(__file__).parent / "first" / name).read_text("utf-8"))
-    for name in ("explorers.json", "cells.json")
+FIRST, SECOND = (Path(__file__).with_name(name) for name in ("first", "second"))
+
+
+def recorded(path):
+    return json.loads(path.read_text("utf-8"))
+
+
+def code_of(path):
+    return [cell.source for cell in read(path).cells if cell.cell_type == "code"]
+
+
+each_explorer = pytest.mark.parametrize(
+    ("name", "record"),
+    [
+        pytest.param(name, record, id=f"{edition.name}-{name}")
+        for edition in (FIRST, SECOND)
+        for name, record in recorded(edition / "explorers.json").items()
+    ],
 )
+COPIES = {f"first-{name}": cells for name, cells in recorded(FIRST / "cells.json").items()} | {
+    f"second-{path.stem}": code_of(path) for path in sorted(SECOND.glob("notebooks/*.ipynb"))
+}
+PRESENT = [code_of(path) for path in NOTEBOOKS]  # nbval runs these, so a copy of one need not be
 
 
-@pytest.mark.parametrize("name", EXPLORERS)
-def test_every_value_of_every_control_is_still_accepted(name):
+@each_explorer
+def test_every_value_is_still_accepted_and_every_preset_goes_where_it_did(name, record):
     explorer = getattr(explore, name)()
-    for control, values in EXPLORERS[name]["controls"].items():
-        for value in range(*values["range"]) if isinstance(values, dict) else values:
+    for control, values in record["controls"].items():
+        offered = explorer._controls[control].values
+        values = range(*values["range"]) if isinstance(values, dict) else values
+        for value in {values[0], *set(values).difference(offered)}:
             assert explorer.set(**{control: value})._settings[control] == pytest.approx(value)
-
-
-@pytest.mark.parametrize("name", [name for name in EXPLORERS if EXPLORERS[name]["presets"]])
-def test_every_preset_goes_where_it_did(name):
-    for preset, settings in EXPLORERS[name]["presets"].items():
+    for preset, settings in record["presets"].items():
         reached = getattr(explore, name)().set(preset)._settings
         assert {control: reached[control] for control in settings} == settings
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", CELLS)
+@pytest.mark.parametrize("name", [name for name in COPIES if COPIES[name] not in PRESENT])
 def test_a_students_old_copy_runs_from_top_to_bottom(name, tmp_path):
-    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, CELLS[name])))
+    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, COPIES[name])))
     refresh.execute(notebook, tmp_path)
     # The library may since have learned to distrust a result, and say so.
     assert [found for found in refresh.problems(notebook) if "UserWarning" not in found] == []
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "path", sorted(SECOND.glob("assignments/*.ipynb")), ids=lambda path: path.stem
+)
+def test_an_old_assignment_still_gives_its_marks(path):
+    verdicts = []
+    variables = {"display": verdicts.append}
+    for source in code_of(path):
+        exec(source, variables)
+    marks = sum(cell.metadata.nbgrader.grade for cell in read(path).cells)
+    assert [verdict.passed for verdict in verdicts] == [True] * marks != []

@@ -15,8 +15,7 @@ from mclib import explore
 from project import DEMOS, NOTEBOOKS, read
 
 CELLS = [k for k, cell in enumerate(read(DEMOS).cells) if cell.source.startswith("explore.")]
-SLIDER = ".widget-slider .slider-container"
-TROUBLE = ".mclib-failed, .output_stderr, [data-mime-type='application/vnd.jupyter.stderr']"
+OUTPUTS = "xpath=ancestor::*[contains(@class, 'jp-OutputArea') or @class='output'][last()]"
 
 
 @pytest.mark.parametrize("name", ["hub", "binder", "colab"])
@@ -82,7 +81,7 @@ def demonstrations(browser, home, programs, front_end):
             lab.command(page, "notebook:run-all-cells")
             page.add_style_tag(content=".Toastify { display: none }")  # the host's own pop-up
         yield in_plain_page if front_end in ("notebook6", "voila") else in_windowed_page
-        assert page.locator(TROUBLE).all_inner_texts() == []
+        assert page.locator(lab.TROUBLE).all_inner_texts() == []
         page.close()
 
 
@@ -100,28 +99,26 @@ def test_every_explorer_answers_the_mouse(installed, browser, tmp_path, name, fr
     with demonstrations(browser, tmp_path, installed(name).programs, front_end) as bring:
         for k in reversed(range(len(CELLS))):
             explorer = bring(k)
-            picture, readout = lab.picture(explorer), explorer.locator(".widget-readout").first
+            picture, slider = lab.picture(explorer), explorer.get_by_role("slider").first
             expect(picture).to_have_attribute("data-drawn", re.compile("."))
-            start, drawn = readout.text_content(), picture.get_attribute("data-drawn")
-            drag_to_the_far_end(explorer)
-            expect(readout).not_to_have_text(start)
-            expect(explorer.locator(".mclib-stage")).to_have_attribute("aria-busy", "false")
+            expect(explorer.locator(OUTPUTS).locator("img:visible")).to_have_count(0)  # no still
+            start, drawn = slider.input_value(), picture.get_attribute("data-drawn")
+            lab.drag(slider, int(start) < int(slider.get_attribute("max")) / 2, steps=3)
+            explorer.page.mouse.up()
+            expect(slider).not_to_have_value(start)
+            lab.await_frame(explorer)
             expect(picture).not_to_have_attribute("data-drawn", drawn)
-            explorer.get_by_role("button", name="Reset").click()
-            expect(readout).to_have_text(start)
-        for button, settings in [("New sample", {}), ("Play or pause", {"n": 100_000})]:
-            explorer.get_by_role("button", name=button).click()
-            wanted = explore.darts().set(seed=2, **settings).readout
+            lab.click(explorer, "Reset")
+            expect(slider).to_have_value(start)
+        for key in ("ArrowUp", "r", "ArrowDown", "ArrowDown"):  # none is taken as a shortcut
+            slider.press(key)
+            expect(slider).to_be_focused()
+        expect(slider).to_have_value(str(int(start) - 1))
+        for button, settings in [
+            ("Reset", {}),
+            ("New sample", {"seed": 2}),
+            ("Play", {"seed": 2, "n": 100_000}),
+        ]:
+            lab.click(explorer, button)
+            wanted = explore.darts().set(**settings).readout
             expect(explorer.get_by_role("status")).to_have_text(wanted)
-
-
-def drag_to_the_far_end(explorer):
-    track = explorer.locator(SLIDER).first
-    handle = track.locator(".noUi-handle, .ui-slider-handle")
-    handle.hover()
-    box, grip = track.bounding_box(), handle.bounding_box()
-    rightwards = grip["x"] < box["x"] + box["width"] / 2
-    mouse = explorer.page.mouse
-    mouse.down()
-    mouse.move(box["x"] + box["width"] * rightwards, grip["y"] + grip["height"] / 2, steps=3)
-    mouse.up()

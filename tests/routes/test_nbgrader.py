@@ -42,8 +42,7 @@ HAND_INS = {  # the bodies of the two functions, and the marks that they earn
 
 
 def test_a_class_is_marked(tmp_path):
-    clone = environments.clone(tmp_path / "clone")
-    programs = environments.create(tmp_path / "env", clone, "nbgrader")
+    programs = environments.extend(tmp_path / "env", "nbgrader")
     course = tmp_path / "course"
     course.mkdir()
 
@@ -51,7 +50,7 @@ def test_a_class_is_marked(tmp_path):
         variables = os.environ | environments.activated(programs)
         run(programs / program, *arguments, cwd=course, env=variables)
 
-    command("mclib", "assign", "06", ".", "--seed", SEED)
+    command("python", "-m", "mclib", "assign", "06", ".", "--seed", SEED)
     command("nbgrader", "generate_assignment", NAME)
     released = course / "release" / NAME / f"{NAME}.ipynb"
     assert SEED not in released.read_text("utf-8")

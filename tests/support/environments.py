@@ -4,7 +4,9 @@ import os
 import shutil
 import subprocess
 import sys
+import sysconfig
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import refresh
 from project import NOTEBOOKS, ROOT, read
@@ -22,6 +24,35 @@ def create(folder, *requirements, python=sys.executable):
     run(python, "-m", "venv", folder)
     programs = folder / ("Scripts" if os.name == "nt" else "bin")
     pip(programs, "install", "--no-compile", *requirements)
+    return programs
+
+
+def install(route, folder):
+    """The course and its runtime dependencies alone, from a "wheel", an "sdist" or by "git"."""
+    source = clone(folder / "clone")
+    if route == "git":
+        requirement = f"git+{source.as_uri()}"
+    else:
+        run(sys.executable, "-m", "hatchling", "build", "-t", route, "-d", folder, cwd=source)
+        (requirement,) = folder.glob("mclib-*")
+    programs = create(folder / "env", requirement)
+    source.rename(folder / "out of reach")
+    return programs
+
+
+def extend(folder, *requirements):
+    """This environment and some more packages, which is far quicker to make than a new one."""
+    run(sys.executable, "-m", "venv", "--without-pip", folder)
+    own, new = (sysconfig.get_paths("venv", {"base": base}) for base in (sys.prefix, folder))
+    Path(new["purelib"], "beneath.pth").write_text(
+        f"import site; site.addsitedir({own['purelib']!r})"
+    )
+    shutil.copytree(
+        Path(sys.prefix, "share/jupyter"),
+        folder / "share/jupyter",
+        ignore=shutil.ignore_patterns("lab*"),
+    )
+    pip(programs := Path(new["scripts"]), "install", "--no-compile", *requirements)
     return programs
 
 

@@ -20,7 +20,8 @@ from playwright.sync_api import expect, sync_playwright
 BROWSERS = [os.environ.get("MCLIB_CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
 CHROMIUM = next(filter(None, map(shutil.which, BROWSERS)), None)
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-PATIENCE = 90  # seconds; only ever used up when something is broken
+PATIENCE = 25  # seconds; only ever used up when something is broken
+LAPTOP, PROJECTOR = {"width": 1366, "height": 768}, {"width": 1280, "height": 720}
 expect.set_options(timeout=PATIENCE * 1000)
 
 # For a test that reads every cell at once, and not just those in view.
@@ -44,14 +45,60 @@ PRESS = """() => {
             area, {subtree: true, childList: true, attributeFilter: ['src', 'data-drawn']});
         action();
     });
-    window.press = (area, slider, key) =>
-        timed(area, () => slider.dispatchEvent(new KeyboardEvent('keydown', {key})));
+    // A browser does not move its own slider for a key that a script presses.
+    window.press = (area, slider, key) => timed(area, () => {
+        slider.dispatchEvent(new KeyboardEvent('keydown', {key, bubbles: true}));
+        slider.stepUp?.(key === 'ArrowRight' ? 1 : -1);
+        slider.dispatchEvent(new Event('input'));
+    });
 }"""
+TROUBLE = ".mclib-failed, .output_stderr, [data-mime-type='application/vnd.jupyter.stderr']"
+# Controls with no name to speak, and text that is cut short at either end of a slider.
+UNREADABLE = """explorer => {
+    const all = parts => [...explorer.querySelectorAll(parts)];
+    const found = [
+        ...all('input, select, [role=img]').filter(e => !e.ariaLabel),
+        ...all('.mclib-row span, button').filter(e => e.scrollWidth > e.clientWidth + 1),
+        ...all('[role=status]').filter(e => e.scrollHeight > e.clientHeight + 1),
+    ].map(e => e.textContent || e.outerHTML);
+    for (const slider of all('[type=range]')) {
+        const [box, was] = [slider.nextSibling, slider.value];
+        for (const position of [0, slider.max, was]) {
+            slider.value = position;
+            slider.dispatchEvent(new Event('input'));
+            if (box.scrollWidth > box.clientWidth) found.push(box.value);
+        }
+    }
+    return found;
+}"""
+# For a notebook's cell: waits until the test makes a file of that name, with `release`.
+HOLD = """
+import pathlib, time
+def hold(name):
+    pathlib.Path(f'{name}.begun').touch()
+    while not pathlib.Path(f'{name}.released').exists():
+        time.sleep(0.01)
+"""
+CLEAR_KERNEL = """
+import time
+from mclib.explore.engine import explorer, link
+for each in list(explorer._opened):
+    each.close()
+explorer.projector(False)
+link.time = time
+get_ipython().reset(new_session=False)
+"""
 
 
 class Server:
     def __init__(self, info):
         self.info, self.folder = info, Path(info["root_dir"])
+
+    def await_hold(self, name):
+        until((self.folder / f"{name}.begun").exists)
+
+    def release(self, name):
+        (self.folder / f"{name}.released").touch()
 
     def url(self, path="", port=None):
         """Another `port` is that of a relay."""
@@ -67,6 +114,14 @@ def environment(home):
         "JUPYTER_RUNTIME_DIR": str(home / "runtime"),
         "IPYTHONDIR": str(home / "ipython"),
     }
+
+
+def until(is_so, seen=lambda: ""):
+    """Wait for something that gives no event."""
+    deadline = time.monotonic() + PATIENCE
+    while not is_so():
+        assert time.monotonic() < deadline, f"it never came about: {seen()}"
+        time.sleep(0.05)
 
 
 def listening(port):
@@ -98,12 +153,13 @@ def running(home, *command):
             stdin=subprocess.DEVNULL, stdout=output, stderr=output,
         )  # fmt: skip
     try:
-        deadline = time.monotonic() + PATIENCE
+        said = partial(log.read_text, errors="replace")
         # It announces itself a moment before it listens.
-        while "is running at" not in log.read_text(errors="replace") or not listening(port):
-            assert process.poll() is None, log.read_text(errors="replace")
-            assert time.monotonic() < deadline, log.read_text(errors="replace")
-            time.sleep(0.1)
+        until(
+            lambda: process.poll() is not None or ("is running at" in said() and listening(port)),
+            said,
+        )
+        assert process.poll() is None, said()
         yield port
     finally:
         stop(process)
@@ -127,7 +183,7 @@ def stop(process):
 
 def open_lesson(browser, server, name=None, port=None, **page_options):
     """A page on the named lesson, or on whatever JupyterLab opens, with its kernel ready."""
-    page = browser.new_page(**{"viewport": {"width": 1366, "height": 768}, **page_options})
+    page = browser.new_page(**{"viewport": LAPTOP, **page_options})
     page.set_default_timeout(PATIENCE * 1000)
     page.goto(server.url(f"lab/workspaces/{time.time_ns()}/tree/{name}" if name else "", port))
     await_kernel(page)
@@ -150,6 +206,22 @@ def open_cells(browser, server, *cells, **page_options):
     notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
     nbformat.write(notebook, server.folder / name)
     return open_lesson(browser, server, name, **page_options)
+
+
+def refill(page, cells):
+    """Clear the page's notebook and its kernel's names, and give it these cells."""
+    page.mouse.move(0, 0)
+    evaluate(page, f"exec({CLEAR_KERNEL!r}, {{'get_ipython': get_ipython}})")
+    page.evaluate(
+        """sources => {
+            const notebook = jupyterapp.shell.currentWidget.content;
+            const [shared, old] = [notebook.model.sharedModel, notebook.model.cells.length];
+            shared.insertCells(0, sources.map(source => ({cell_type: 'code', source})));
+            shared.deleteCellRange(sources.length, sources.length + old);
+            notebook.activeCellIndex = 0;
+        }""",
+        list(cells),
+    )
 
 
 @contextmanager
@@ -195,7 +267,9 @@ def evaluate(page, expression):
             const kernel = jupyterapp.shell.currentWidget.sessionContext.session.kernel;
             const request = {code: '', silent: true, user_expressions: {value}};
             const reply = await kernel.requestExecute(request).done;
-            return reply.content.user_expressions.value.data['text/plain'];
+            const {data, ename, evalue} = reply.content.user_expressions.value;
+            if (!data) throw Error(`${ename}: ${evalue}`);
+            return data['text/plain'];
         }""",
         expression,
     )
@@ -209,8 +283,43 @@ def close(page):
     page.close()
 
 
+def room(page):
+    """The height in which the notebook is shown."""
+    return page.locator(".jp-NotebookPanel-notebook").bounding_box()["height"]
+
+
 def picture(explorer):
     return explorer.get_by_role("img")
+
+
+def click(explorer, label):
+    explorer.get_by_role("button", name=label, exact=True).click()
+
+
+def await_frame(explorer):
+    """Wait until the picture is that of the controls."""
+    expect(explorer.locator(".mclib-stage")).to_have_attribute("aria-busy", "false")
+
+
+def await_in_sight(explorer):
+    """Wait until the explorer has noticed that it is on the screen."""
+    explorer.scroll_into_view_if_needed()
+    explorer.evaluate(
+        """each => new Promise(seen => new IntersectionObserver(seen).observe(each))"""
+    )
+    await_frame(explorer)
+
+
+def drag(slider, *fractions, steps=20):
+    """Press on the slider's handle, and move to these fractions of its track without letting go."""
+    slider.hover(trial=True)  # waits until the page has stopped moving
+    box, mouse = slider.bounding_box(), slider.page.mouse
+    now = int(slider.input_value()) / int(slider.get_attribute("max"))
+    y, radius = box["y"] + box["height"] / 2, 8
+    mouse.move(box["x"] + radius + now * (box["width"] - 2 * radius), y)
+    mouse.down()
+    for fraction in fractions:
+        mouse.move(box["x"] + fraction * box["width"], y, steps=steps)
 
 
 def nudge(explorer):
@@ -218,7 +327,7 @@ def nudge(explorer):
     slider, shown = explorer.get_by_role("slider").first, picture(explorer)
     expect(shown).to_have_attribute("data-drawn", re.compile("."))
     before = shown.get_attribute("data-drawn")
-    at_end = slider.get_attribute("aria-valuenow") == slider.get_attribute("aria-valuemax")
+    at_end = slider.input_value() == slider.get_attribute("max")
     slider.press("ArrowLeft" if at_end else "ArrowRight")
     expect(shown).not_to_have_attribute("data-drawn", before)
 
@@ -234,15 +343,12 @@ def start(page, code):
         })""",
         code,
     )
-    page.wait_for_timeout(200)
 
 
 def await_value(page, expression, expected):
     """Wait until a Python expression has this repr."""
-    deadline = time.monotonic() + PATIENCE
-    while (value := evaluate(page, expression)) != expected:
-        assert time.monotonic() < deadline, f"{expression} is {value}, not {expected}"
-        page.wait_for_timeout(100)
+    value = partial(evaluate, page, expression)
+    until(lambda: value() == expected, lambda: f"{expression} is {value()}, not {expected}")
 
 
 def count_messages(page):

@@ -9,23 +9,19 @@ class Relay:
     def __init__(self, target, round_trip, bits_a_second):
         self._target, self._delay, self._rate = target, round_trip / 2, bits_a_second / 8
         self._free_at = {"up": 0.0, "down": 0.0}  # all connections share the one line
-        self._writers, self._refusing, self._swallowing = set(), False, ()
+        self._writers, self._is_cut = set(), False
         self.loop, self.port = asyncio.new_event_loop(), None
-
-    def mute(self):
-        """Lose what the page sends, but let the answers to its earlier messages arrive."""
-        self._swallowing = ("up",)
 
     def cut(self, *, noticed=True):
         """If it is not `noticed`, both ends go on sending into nothing until it is restored."""
-        self._refusing, self._swallowing = True, ("up", "down")
+        self._is_cut = True
         if noticed:
             self.loop.call_soon_threadsafe(self._drop)
 
     def restore(self):
         def mend():
             self._drop()
-            self._refusing, self._swallowing = False, ()
+            self._is_cut = False
 
         self.loop.call_soon_threadsafe(mend)
 
@@ -35,7 +31,7 @@ class Relay:
         self._writers.clear()
 
     async def _serve(self, reader, writer):
-        if self._refusing:
+        if self._is_cut:
             return writer.transport.abort()
         with suppress(OSError, asyncio.CancelledError):
             far_reader, far_writer = await asyncio.open_connection("127.0.0.1", self._target)
@@ -53,7 +49,7 @@ class Relay:
                 await asyncio.sleep(due - self.loop.time())
                 if not data or writer.is_closing():
                     return writer.close()
-                if way not in self._swallowing:
+                if not self._is_cut:
                     writer.write(data)
 
         delivery, data = asyncio.create_task(deliver()), True

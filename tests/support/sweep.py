@@ -1,15 +1,15 @@
-"""Move every control of an explorer through its own widgets, and list what goes wrong."""
+"""Move every control of an explorer as its page would, and list what goes wrong."""
 
 import inspect
 import io
 import warnings
 
-import ipywidgets as widgets
 import numpy as np
 from PIL import Image
 
 from mclib import explore
-from mclib.explore.engine import cells, packing
+from mclib.explore.engine import canvas, cells, packing
+from mclib.explore.engine.controls import Choice
 from mclib.explore.engine.picture import FAILURE
 from mclib.explore.engine.plotted import Plotted
 
@@ -23,21 +23,21 @@ def explorer_names():
     ]
 
 
-def family(widget):
-    yield widget
-    for child in getattr(widget, "children", ()):
-        yield from family(child)
-
-
-def buttons(explorer):
-    """Those with words on them. Play and stop belong to the page."""
-    found = [w for w in family(explorer.widget) if isinstance(w, widgets.Button)]
-    return {button.description: button for button in found if button.description}
+def reset(explorer):
+    """As the page's button does."""
+    explorer._open().show(dict(explorer._defaults), afresh=True)
+    return explorer
 
 
 def frame(explorer):
-    view = explorer._open()
-    return view.link.frame_at(view.settings)
+    return explorer._open().link.frame()
+
+
+def fresh(make, settings):
+    """The readout and picture of a new explorer, with no scenery kept from any other."""
+    canvas._sceneries.clear()
+    drawn = frame(make().set(**settings))
+    return drawn.readout, drawn.parts()
 
 
 def picture(explorer):
@@ -60,61 +60,60 @@ def touches_edge(frame):
 
 def positions(control):
     """Every choice of a list; the ends of a slider and three places between."""
-    if isinstance(control, widgets.Dropdown | widgets.SelectionSlider):
-        values = [value for _, value in control.options]
-    else:
-        values = range(control.min, control.max + 1)
-    if isinstance(control, widgets.Dropdown):
+    values = control.values
+    if isinstance(control, Choice):
         return values
     return list(dict.fromkeys(values[round(k * (len(values) - 1) / 4)] for k in range(5)))
 
 
-def faults(explorer):
-    found, press = [], buttons(explorer)
-    painted = explorer._picture
+def faults(explorer, drawn=None):
+    """`drawn`, if given, gains each frame under the action that led to it."""
+    found, painted, drawn = [], explorer._picture, {} if drawn is None else drawn
     # What the page alone answers is judged in the browser tests.
-    controls = {k: w for k, w in explorer._open().inputs.items() if k not in painted.in_page}
+    controls = {k: c for k, c in explorer._controls.items() if k not in painted.in_page}
 
-    def look(action):
-        if FAILURE in explorer.readout:
-            found.append(f"{action}: {explorer.readout}")
-        elif isinstance(painted, Plotted) and touches_edge(frame(explorer)):
+    def look(action, moved):
+        shown = drawn[action] = frame(moved)
+        if FAILURE in shown.readout:
+            found.append(f"{action}: {shown.readout}")
+        elif isinstance(painted, Plotted) and touches_edge(shown):
             found.append(f"{action}: the picture is clipped")
-        return picture(explorer)
+        return tuple(shown.parts())
 
     # The explorer shows a warning that is raised as it shows any other error.
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        press["Reset"].click()
-        start = look("at the start")
+        start = look("at the start", reset(explorer))
         for name, control in controls.items():
-            seen = []
-            for value in positions(control):
-                control.value = value
-                seen.append(look(f"{name} = {value}"))
-            if len(set(seen)) < (len(seen) if isinstance(control, widgets.Dropdown) else 2):
+            values = [value for value in positions(control) if value != control.start]
+            if name == "seed":
+                values.insert(0, control.start + 1)
+            seen = [look(f"{name} = {value}", explorer.set(**{name: value})) for value in values]
+            if len({start, *seen}) <= (len(seen) if isinstance(control, Choice) else 1):
                 found.append(f"{name} changes nothing")
-            press["Reset"].click()
-            if look("Reset") != start:
+            if name == "seed" and seen[0] == start:
+                found.append("the button New sample changes nothing")
+            if look("Reset", reset(explorer)) != start:
                 found.append(f"Reset does not undo {name}")
-        for label in press.keys() - {"Reset"}:
-            press[label].click()
-            if look(label) == start and not (painted.in_page and label in explorer._presets):
+        for label in explorer._presets:
+            if look(label, explorer.set(label)) == start and not painted.in_page:
                 found.append(f"the button {label} changes nothing")
-            press["Reset"].click()
         for corner, end in (("all low", 0), ("all high", -1)):
-            explorer.set(**{name: positions(control)[end] for name, control in controls.items()})
-            look(corner)
+            look(corner, explorer.set(**{name: c.values[end] for name, c in controls.items()}))
     return found
 
 
 def sweep_notebook():
-    """Run in a lesson's kernel, after its last cell. Prints how many explorers it found."""
+    """Run in a lesson's kernel, after its last cell. Gives the number of explorers there.
+
+    Those that take nothing from their lesson are swept by tests/explore/test_every_explorer.py.
+    """
     explorers = cells.on_screen()
-    distinct = {_kind(explorer): explorer for explorer in explorers}
-    found = [f"{e._description} {fault}" for e in distinct.values() for fault in faults(e)]
+    stock = {getattr(explore, name)()._description for name in explorer_names()}
+    own = {_kind(e): e for e in explorers if not e._picture.ahead or e._description not in stock}
+    found = [f"{each._description} {fault}" for each in own.values() for fault in faults(each)]
     assert not found, "\n".join(found)
-    print(len(explorers))
+    return len(explorers)
 
 
 def _kind(explorer):

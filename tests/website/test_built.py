@@ -66,16 +66,12 @@ def slider(explorer, label):
     return explorer.get_by_role("slider", name=label)
 
 
-def press(explorer, label):
-    explorer.get_by_role("button", name=label, exact=True).click()
-
-
 def shows(explorer, model, size="wide"):
     """The page has, pixel for pixel, the frame that Python draws for the controls as they read."""
     texts = explorer.evaluate(
-        """each => Object.fromEntries([...each.querySelectorAll('.site-row')].map(row => {
+        """each => Object.fromEntries([...each.querySelectorAll('.mclib-row')].map(row => {
             const value = row.lastChild;
-            const text = value.selectedOptions?.[0].text ?? value.value ?? value.textContent;
+            const text = value.selectedOptions?.[0].text ?? value.value;
             return [row.firstChild.textContent, text];
         }))"""
     )
@@ -113,45 +109,49 @@ def test_presets_of_an_explorer_with_the_lessons_own_functions(visit, screen, si
     explorer = visit(TRANSFORMATION, **screen).explorer(2)
     assert shows(explorer, model, size) == model._defaults | model._presets["1% wrong, 10⁷ draws"]
     for name, settings in [*model._presets.items(), ("Reset", {})]:
-        press(explorer, name)
+        lab.click(explorer, name)
         assert shows(explorer, model, size) == model._defaults | settings
 
 
 def test_settings_that_were_not_drawn_move_the_other_controls_and_say_so(visit):
     explorer, model = visit(TRANSFORMATION).explorer(BOX_MULLER), explore.box_muller()
     ring, wedge = (model._controls[name] for name in ("ring", "wedge"))
-    note = explorer.locator(".site-note")
+    note = explorer.locator(".mclib-note")
     slider(explorer, ring.label).press("End")
     assert shows(explorer, model) == model._defaults | {"ring": ring.values[-1]}
     expect(note).to_be_empty()
     slider(explorer, wedge.label).press("End")
     assert shows(explorer, model) == model._defaults | {"wedge": wedge.values[-1]}
     expect(note).to_contain_text(re.compile(f"Moved {ring.label} to .* notebook has every setting"))
-    expect(explorer.locator(".site-moved")).to_contain_text(ring.label)
-    press(explorer, "Reset")
+    expect(explorer.locator(".mclib-marked")).to_contain_text(ring.label)
+    lab.click(explorer, "Reset")
     expect(note).to_be_empty()
 
 
 def test_play_step_and_new_samples(visit):
     explorer, model = visit(START).explorer(), explore.darts()
     counts = model._controls["n"].values
-    press(explorer, "Play")
+    lab.click(explorer, "Play")
     expect(slider(explorer, "darts N")).to_have_attribute("aria-valuetext", f"{counts[-1]:,}")
     assert shows(explorer, model)["n"] == counts[-1]
-    press(explorer, "Stop")
-    press(explorer, "Step")
+    lab.click(explorer, "Stop")
+    lab.click(explorer, "Step")
     assert shows(explorer, model)["n"] == counts[1]
     seeds = []
     for _ in range(5):
-        press(explorer, "New sample")
+        lab.click(explorer, "New sample")
         shown = shows(explorer, model)
         assert shown["n"] == counts[1]
         seeds.append(shown["seed"])
     assert seeds == [2, 3, 4, 5, 1]
-    explorer.get_by_role("spinbutton").fill("77")
-    explorer.get_by_role("spinbutton").press("Enter")
+    explorer.get_by_role("textbox", name="seed").fill("77")
+    explorer.page.keyboard.press("Enter")
     assert shows(explorer, model)["seed"] == 5
-    expect(explorer.locator(".site-note")).to_contain_text("lacks seed = 77")
+    expect(explorer.locator(".mclib-note")).to_contain_text("no seed = 77 here")
+    lab.click(explorer, "Play")
+    lab.click(explorer, "Reset")
+    expect(explorer.get_by_role("button", name="Play")).to_be_visible()
+    assert shows(explorer, model) == model._defaults
 
 
 def test_an_old_picture_is_dimmed_until_its_frame_comes_and_a_failure_can_be_retried(visit):
@@ -192,7 +192,7 @@ def test_without_scripts_or_frames_the_still_shows(visit):
 def test_the_front_pages_cubes_turn_until_touched_and_then_obey(visit):
     explorer = visit("index").explorer()
     expect(explorer.locator(".mclib-readout")).to_contain_text("RANDU 15,")
-    press(explorer, "From above")
+    lab.click(explorer, "From above")
     expect(lab.picture(explorer)).to_have_attribute("data-drawn", "0.0 90.0 2000")
     slider(explorer, "points").press("End")
     expect(lab.picture(explorer)).to_have_attribute("data-drawn", "0.0 90.0 20000")
@@ -281,13 +281,11 @@ def test_nothing_is_too_wide_for_the_paper(site):
     assert max(points, key=points.get) == 9.5
 
 
-def test_a_second_build_draws_nothing_and_only_an_address_gives_launch_links(site, tmp_path):
+def test_only_an_address_gives_launch_links(site, again):
     def launchers(folder):
         links = [link["href"] for link in parsed(folder / f"{START}.html").select("a[href]")]
         return [urlsplit(link).hostname for link in links if link.endswith(f"{START}.ipynb")]
 
-    again = shutil.copytree(site, tmp_path / "again")
-    assert "Drawing 0 of" in build(again, "--repository", "https://github.com/a/b")
     assert launchers(site) == [None]  # the download
     assert launchers(again) == [None, "mybinder.org", "colab.research.google.com"]
     assert "%pip" not in parsed(site / f"{START}.html").select_one(".site-ways").text
@@ -306,12 +304,18 @@ def edited(site, root, text):
     return shutil.copytree(site, root / "again")
 
 
-def test_new_prose_draws_nothing_and_may_be_written_as_for_jupyter(site, tmp_path):
+@pytest.fixture(scope="module")
+def again(site, tmp_path_factory):
+    """A second build, with new prose and an address. It must draw nothing."""
     text = (
         "[Up](#Two-dice), [on](02_transformation.ipynb#Powers).\n\n\\begin{align}x&=1\\end{align}"
     )
-    again = edited(site, tmp_path, text)
-    assert "Drawing 0 of" in build(again, root=tmp_path)
+    again = edited(site, root := tmp_path_factory.mktemp("edited"), text)
+    assert "Drawing 0 of" in build(again, "--repository", "https://github.com/a/b", root=root)
+    return again
+
+
+def test_prose_may_be_written_as_for_jupyter(again):
     article = parsed(again / f"{START}.html").article
     assert article.find("a", string="Up")["href"] == "#two-dice"
     assert article.find("a", string="on")["href"] == "02_transformation.html#powers"

@@ -10,12 +10,12 @@ from sphinx.util.console import nocolor
 from sphinx.util.docutils import docutils_namespace
 
 from course import Course
-from mclib.explore.engine.view import WEB
+from mclib.explore.engine.view import SHARED_SCRIPTS, WEB
 from pages import PDF
 from refusal import Refused
 
 HERE = Path(__file__).parent
-ENGINE = ("frames.js", "stage.js", "image.js", "cubes.js", "explorer.css")
+ENGINE = (*SHARED_SCRIPTS, "image.js", "cubes.js", "explorer.css")
 SIDEBAR = ["navbar-logo", "search-button-field", "pdf-link", "sbt-sidebar-nav"]
 SETTINGS = {
     "extensions": ["myst_nb", "sphinx.ext.githubpages", "formulas"],

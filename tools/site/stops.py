@@ -3,11 +3,10 @@
 import itertools
 import math
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 from typing import Any
 
 from mclib.explore import Explorer
-from mclib.explore.engine.controls import Choice, Control, Seed, Slider, as_text
+from mclib.explore.engine.controls import Control, Seed, Slider
 from mclib.explore.engine.picture import Settings
 
 SAMPLES = 5  # seeds
@@ -66,41 +65,32 @@ class Stops:
         return isinstance(control, Slider) and control.play
 
     def plan(self) -> dict[str, Any]:
-        """What frames.js and controls.js need to know."""
-        explorer = self.explorer
-        return {
-            "description": explorer._description,
-            "painter": Path(self.picture.script).stem,
-            "controls": [self._described(name, c) for name, c in explorer._controls.items()],
-            "presets": [[name, self.positions(to)] for name, to in explorer._presets.items()],
-            "reset": self.positions(explorer._defaults),
-            "inPage": list(self.picture.in_page),
-            "livesOn": self.picture.chained and self.picture.ahead,
-        }
+        """What the page code needs to know. Files can be read ahead, and in any order."""
+        own = {"ahead": True, "chained": False, "caveat": self._caveat()}
+        return self.explorer._plan(self.values) | own
 
     def _offered(self, name: str, control: Control) -> list[Any]:
         values, needed = control.values, {base[name] for base in self.bases}
         if isinstance(control, Seed):
-            return sorted(needed.union(values[control._position(control.start) :][:SAMPLES]))
+            return sorted(needed.union(values[values.index(control.start) :][:SAMPLES]))
         if len(values) <= MOST_NOTCHES or name in self.picture.in_page:
             return list(values)
         growth = GROWTH_IN_PLAY if self.plays(name) else GROWTH
         steps = range(math.ceil(math.log(len(values), growth)))
         kept = {0, *(int(growth**step) for step in steps), len(values) - 1}
-        kept |= {control._position(value) + by for value in needed for by in range(-NEAR, NEAR + 1)}
+        kept |= {values.index(value) + by for value in needed for by in range(-NEAR, NEAR + 1)}
         return [value for k, value in enumerate(values) if k in kept]
 
-    def _described(self, name: str, control: Control) -> dict[str, Any]:
-        values = self.values[name]
-        kind = {Seed: "seed", Choice: "choice"}.get(type(control), "slider")
-        typed = kind == "seed" or (isinstance(control, Slider) and control._typable)
-        return {
-            "name": name,
-            "label": control.label,
-            "kind": kind,
-            "size": len(values),
-            "of": len(control.values),
-            "low": values[0] if typed else None,
-            "texts": values if typed else [as_text(value) for value in values],
-            "fps": control.fps if isinstance(control, Slider) and control.play else None,
-        }
+    def _caveat(self) -> str:
+        """How the explorer differs from the notebook's, if in more than missing combinations."""
+        controls = self.explorer._controls
+        if self.picture.chained and self.picture.ahead:
+            clock = controls[max(controls, key=self.plays)].label
+            return (
+                "Unlike the notebook, this plays fast, "
+                f"and any control but the {clock} starts it anew."
+            )
+        sliders = {name: each for name, each in controls.items() if isinstance(each, Slider)}
+        if any(len(self.values[name]) < len(each.values) for name, each in sliders.items()):
+            return "This site has only some of the notches. The notebook has every setting."
+        return ""

@@ -8,6 +8,7 @@ import ctypes
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 
 import psutil
 
@@ -23,7 +24,9 @@ SECONDS_BY_THE_CLOCK = 600.0  # for an answer that sleeps or waits
 # A setting's largest call is ten times the one before, so if it ends it is not this much slower,
 # even if its time goes as n².
 MOST_GROWTH = 300
+WOULD_NOT_STOP = "Your function is still running: restart the kernel to end it."
 MOST_BYTES = 400e6  # Binder has 1 GB, and an endless append fills that in a few seconds
+STOP_ATTEMPTS = 250  # 20 ms apart. A bare "except:" or a long NumPy call can outlast many.
 FASTER = (
     "Is there work inside a loop that could be done once, such as plotting, np.append or a "
     "SciPy call for each number?"
@@ -32,6 +35,14 @@ FASTER = (
 
 class Stop(BaseException):
     """Not an Exception, so that ``except Exception`` in an answer lets it through."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """The student pressed the stop button. As with any interrupt, later cells do not run."""
+
+    def _render_traceback_(self) -> list[str]:
+        """IPython shows this in place of a traceback."""
+        return [str(self)]
 
 
 class _Meter:
@@ -83,43 +94,57 @@ class _Meter:
 def run_guarded(work: Callable[[], None], exam: Exam) -> BaseException | None:
     """Do the `work`, and return whatever ended it early."""
     raised: list[BaseException] = []
+    # After an interrupted Thread.join, Python 3.11 takes a running thread to have ended.
+    ended = threading.Event()
 
     def attempt() -> None:
         try:
-            work()
-        except BaseException as error:  # even sys.exit() is only a wrong answer
-            raised.append(error)
+            try:
+                work()
+            except BaseException as error:  # even sys.exit() is only a wrong answer
+                raised.append(error)
+            ended.set()
+        except Stop:  # it came just as the work ended
+            ended.set()
 
-    worker, process = threading.Thread(target=attempt, daemon=True), psutil.Process()
+    worker = threading.Thread(target=attempt, daemon=True)
+    try:
+        try:
+            return _watch(worker, ended, exam) or (raised[0] if raised else None)
+        finally:
+            if not _stop(worker, ended):
+                exam.remarks.append(WOULD_NOT_STOP)
+            raised.clear()  # a traceback holds on to all that the answer had built
+    except KeyboardInterrupt:
+        is_stuck = WOULD_NOT_STOP in exam.remarks
+        stopped = "The check was interrupted, and your function has been stopped."
+        raise Interrupted(WOULD_NOT_STOP if is_stuck else stopped) from None
+
+
+def _watch(worker: threading.Thread, ended: threading.Event, exam: Exam) -> Wrong | None:
+    """Start the worker, and wait until it has ended or has passed a limit."""
+    process = psutil.Process()
     meter, memory = _Meter(exam), process.memory_info().rss
     worker.start()
-    try:
-        while True:
-            worker.join(0.02)
-            if not worker.is_alive():
-                if meter.in_all > SECONDS_WORTH_A_NOTE:
-                    exam.remarks.append(
-                        f"It is slow: the check took {meter.in_all:.0f} s. {FASTER}"
-                    )
-                return raised[0] if raised else None
-            if process.memory_info().rss - memory > MOST_BYTES:
-                return Wrong(
-                    "Your function was stopped: it was filling the memory.",
-                    ask="Does a list grow in a loop that never ends, or is an array far too large?",
-                )
-            if overrun := meter.overrun():
-                return overrun
-    finally:  # also when the student interrupts the kernel
-        if not _stop(worker):
-            exam.remarks.append("It would not stop. Restart the kernel to be rid of it.")
-        raised.clear()  # a traceback holds on to all that the answer had built
+    while not ended.wait(0.02):
+        if process.memory_info().rss - memory > MOST_BYTES:
+            return Wrong(
+                "Your function was stopped: it was filling the memory.",
+                ask="Does a list grow in a loop that never ends, or is an array far too large?",
+            )
+        if overrun := meter.overrun():
+            return overrun
+    if meter.in_all > SECONDS_WORTH_A_NOTE:
+        exam.remarks.append(f"It is slow: the check took {meter.in_all:.0f} s. {FASTER}")
+    return None
 
 
-def _stop(worker: threading.Thread) -> bool:
-    for _ in range(50):  # a bare "except:" may swallow the first few
-        if not worker.is_alive():
-            return True
-        thread = ctypes.c_ulong(worker.ident or 0)
-        ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, ctypes.py_object(Stop))
-        worker.join(0.02)
-    return False
+def _stop(worker: threading.Thread, ended: threading.Event) -> bool:
+    for _ in range(STOP_ATTEMPTS):
+        with suppress(KeyboardInterrupt):  # a second press must not leave the answer running
+            if ended.is_set() or worker.ident is None:
+                return True
+            thread = ctypes.c_ulong(worker.ident)
+            ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, ctypes.py_object(Stop))
+            ended.wait(0.02)
+    return ended.is_set()

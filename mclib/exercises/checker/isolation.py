@@ -9,6 +9,7 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ import numpy as np
 from mclib.exercises.checker.exam import Exam
 
 CALLS_TO_A_FIGURE = 25  # making a figure costs far more than drawing on one
+DRAWS = "It draws a figure when called. None was shown, but take that out."
 
 
 @contextmanager
@@ -46,8 +48,7 @@ def _silent(exam: Exam) -> Iterator[None]:
     # nbgrader gives no marks to a cell that writes to stderr, as a progress bar does.
     with redirect_stdout(printed), redirect_stderr(_Printed()), ExitStack() as stack:
         if shell := "IPython" in sys.modules and sys.modules["IPython"].get_ipython():
-            stack.enter_context(_doing_nothing(shell.display_pub, "publish"))
-            stack.enter_context(_doing_nothing(shell.display_pub, "clear_output"))
+            stack.enter_context(_doing_nothing(shell.display_pub, "publish", "clear_output"))
         yield
     if printed.start.strip():
         exam.remarks.append(f"What it printed began: {' '.join(printed.start.split())}")
@@ -56,42 +57,53 @@ def _silent(exam: Exam) -> Iterator[None]:
 @contextmanager
 def _without_figures(exam: Exam) -> Iterator[None]:
     from matplotlib import pyplot  # "import mclib" must not load it
-    from matplotlib._pylab_helpers import Gcf  # pyplot's open figures, as IPython reads them
 
-    def close_all() -> None:
-        if Gcf.figs:
-            exam.remarks.append("It draws a figure when called. None was shown, but take that out.")
-            pyplot.close("all")
+    theirs, close = set(pyplot.get_fignums()), pyplot.close
+    current = pyplot.gcf() if theirs else None
+    blank = pyplot.figure() if theirs else None  # or plt.plot would draw on one of theirs
+
+    def close_new() -> None:
+        for number in set(pyplot.get_fignums()) - theirs:
+            figure = pyplot.figure(number)
+            if figure.axes:
+                exam.remarks.append(DRAWS)
+            if figure is blank:
+                figure.clear()
+            else:
+                close(figure)
+        if blank:
+            pyplot.figure(blank)
 
     def tidy() -> None:
         if exam.calls % CALLS_TO_A_FIGURE == 0:
-            close_all()
+            close_new()
 
-    theirs, exam.before_call = Gcf.figs.copy(), tidy
-    Gcf.figs.clear()  # or plt.plot would draw on one of theirs
+    exam.before_call = tidy
     try:
-        with _doing_nothing(pyplot, "show"), _doing_nothing(pyplot, "pause"):
+        with _doing_nothing(pyplot, "show", "pause", "close"):
             yield
     finally:
-        close_all()
-        Gcf.figs.update(theirs)
+        close_new()
+        if blank:
+            close(blank)
+            pyplot.figure(current)
 
 
 @contextmanager
-def _doing_nothing(owner: Any, name: str) -> Iterator[None]:
-    real = getattr(owner, name)
-
-    def stand_in(*given: Any, **options: Any) -> Any:
+def _doing_nothing(owner: Any, *names: str) -> Iterator[None]:
+    def stand_in(name: str, /, *given: Any, **options: Any) -> Any:
         # An answer may import it meanwhile, and keep it.
-        return real(*given, **options) if over else None
+        return real[name](*given, **options) if over else None
 
-    over = False
-    setattr(owner, name, stand_in)
+    over, real = False, {name: getattr(owner, name) for name in names}
+    for name in names:
+        setattr(owner, name, partial(stand_in, name))
     try:
         yield
     finally:
         over = True
-        setattr(owner, name, real)
+        for name in names:
+            setattr(owner, name, real[name])
 
 
 @contextmanager

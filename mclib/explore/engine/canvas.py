@@ -27,6 +27,7 @@ KEPT_BYTES = 30e6  # of scenery, for all explorers together
 class _Scenery(NamedTuple):
     runs: Runs
     layer: bytes
+    heights: list[float]  # for each panel, the highest zorder of the scenery inside it
 
     @property
     def nbytes(self) -> int:
@@ -45,8 +46,7 @@ class Sketch:
             self.figure = layout.blank_figure(widths, look)
             panels = self.figure.axes
             self.result = draw(*panels)
-            if self.figure.axes != panels:
-                raise ValueError("draw must not add axes; ask the Explorer for more panels")
+            layout.make_room_for_twins(panels)
             for panel in panels:  # settle the limits and the shape, as rendering would
                 panel.get_xlim()
                 panel.apply_aspect()
@@ -55,8 +55,10 @@ class Sketch:
             if not all(isinstance(handle, Line2D | Patch) for handle in self._entries.values()):
                 layout.add_legend(self.figure, self._entries)
                 self._entries = {}
-            self._fingerprint = scenery.fingerprint(self.figure, self._entries)
-        self._data = [a for panel in panels if panel.get_visible() for a in scenery.data_of(panel)]
+            # A twin axis or a colour bar is drawn over the panels, and so cannot go behind them.
+            is_plain = self.figure.axes == panels
+            self._fingerprint = is_plain and scenery.fingerprint(self.figure, self._entries)
+        self._data = {panel: scenery.data_of(panel) for panel in panels if is_plain}
 
     def pixels(self, scale: float) -> Pixels:
         """The picture, with `scale` real pixels to each of the look's."""
@@ -74,24 +76,31 @@ class Sketch:
             renderer = _renderer(width, height, DPI * scale)
             surface = np.asarray(renderer.buffer_rgba())
             key = self._fingerprint or b"", scale
+            data = [artist for artists in self._data.values() for artist in artists]
             if behind := _sceneries.get(key):
                 _sceneries.move_to_end(key)
                 behind.runs.onto(surface)
             else:
-                self._draw_scenery(renderer)
+                self._draw_without(data, renderer)
                 runs = Runs.of(surface)
-                behind = _Scenery(runs, pack(runs))
+                behind = _Scenery(runs, pack(runs), [*map(scenery.height_inside, self._data)])
                 if self._fingerprint:
                     _sceneries[key] = behind
                 while sum(kept.nbytes for kept in _sceneries.values()) > KEPT_BYTES:
                     _sceneries.popitem(last=False)
-            for artist in sorted(self._data, key=Artist.get_zorder):
-                artist.draw(renderer)
+            stacks = zip(self._data.values(), behind.heights, strict=True)
+            if any(
+                artist.get_zorder() < height for artists, height in stacks for artist in artists
+            ):
+                self._draw_without([], renderer)  # some scenery belongs over the data
+            else:
+                for artist in sorted(data, key=Artist.get_zorder):
+                    artist.draw(renderer)
             return behind, Runs.of(surface)
 
-    def _draw_scenery(self, renderer: RendererAgg) -> None:
+    def _draw_without(self, data: list[Artist], renderer: RendererAgg) -> None:
         legend = layout.add_legend(self.figure, self._entries) if self._entries else None
-        shown = [artist for artist in self._data if artist.get_visible()]
+        shown = [artist for artist in data if artist.get_visible()]
         for artist in shown:
             artist.set_visible(False)
         np.asarray(renderer.buffer_rgba())[:] = 255

@@ -1,9 +1,10 @@
-"""What an explorer's controls are, and the widget that each becomes."""
+"""What an explorer's controls are. ``web/controls.js`` shows them."""
 
 from collections.abc import Iterable, Sequence
+from numbers import Real
 from typing import Any
 
-import ipywidgets as widgets
+import numpy as np
 
 from mclib.methods.arguments import positive
 
@@ -12,6 +13,8 @@ LARGEST_SEED = 999_999
 
 class Control:
     """A labelled list of values, one of which is chosen at the start."""
+
+    _kind: str
 
     def __init__(self, label: str, values: Iterable[Any], start: Any = None) -> None:
         self.label = label
@@ -22,45 +25,38 @@ class Control:
 
     def _find(self, wanted: Any) -> Any:
         """The value that is meant, allowing for rounding as in 3 * 0.1."""
+        text = as_text(wanted)
         for value in self.values:
-            if value == wanted or as_text(value) == as_text(wanted):
+            if value == wanted or as_text(value) == text:
                 return value
         raise ValueError(
             f"the control {self.label!r} has no value {wanted!r}; "
             f"it goes from {self.values[0]!r} to {self.values[-1]!r}"
         )
 
-    def _position(self, value: Any) -> int:
-        return self.values.index(value)
-
-    def _synced(self) -> tuple[str, int]:
-        """The widget's trait that the page sees, and its value at the first position."""
-        return "index", 0
-
-    def _plan(self) -> dict[str, Any]:
-        trait, low = self._synced()
-        return {"trait": trait, "low": low, "size": len(self.values)}
-
-    def _options(self) -> list[tuple[str, Any]]:
-        return [(as_text(value), value) for value in self.values]
-
-    def _widget(self) -> Any:
-        raise NotImplementedError
+    def _plan(self, values: Sequence[Any]) -> dict[str, Any]:
+        """What the page needs in order to offer these `values`."""
+        plan = {"kind": self._kind, "label": str(self.label), "size": len(values)}
+        counts_up = isinstance(values, range) or all(
+            type(value) is int and value == values[0] + k for k, value in enumerate(values)
+        )
+        return plan | ({"low": values[0]} if counts_up else {"texts": [*map(as_text, values)]})
 
 
 class Choice(Control):
     """A drop-down list of `values`."""
 
-    def _widget(self) -> Any:
-        return widgets.Dropdown(description=self.label, options=self._options(), value=self.start)
+    _kind = "choice"
 
 
 class Slider(Control):
     """A slider through `values`, which need not be evenly spaced.
 
-    With `play`, it gets buttons to play at `fps` values a second, to pause and to step. With a
-    `range` for `values`, a number can also be typed in beside it.
+    With `play`, it gets buttons to play at `fps` values a second, to pause and to step. A value
+    can also be typed in beside it, and the slider then goes to the nearest of its `values`.
     """
+
+    _kind = "slider"
 
     def __init__(
         self,
@@ -73,39 +69,26 @@ class Slider(Control):
     ) -> None:
         super().__init__(label, values, start)
         self.play, self.fps = play, positive("fps", fps)
-        self._typable = isinstance(values, range) and values.step == 1
 
-    def _synced(self) -> tuple[str, int]:
-        return ("value", self.values[0]) if self._typable else super()._synced()
-
-    def _widget(self) -> Any:
-        if self._typable:
-            low, high = self.values[0], self.values[-1]
-            return widgets.IntSlider(self.start, min=low, max=high, description=self.label)
-        return widgets.SelectionSlider(
-            description=self.label, options=self._options(), value=self.start
-        )
+    def _plan(self, values: Sequence[Any]) -> dict[str, Any]:
+        return super()._plan(values) | {"fps": self.fps if self.play else None}
 
 
 class Seed(Control):
     """The box in which a seed is typed."""
+
+    _kind = "seed"
 
     def __init__(self, start: int) -> None:
         self.label, self.values = "seed", range(1, LARGEST_SEED + 1)
         self.start = self._find(start)
 
     def _find(self, wanted: Any) -> int:
-        if not isinstance(wanted, int) or wanted not in self.values:
+        if not (isinstance(wanted, Real) and 1 <= float(wanted) <= LARGEST_SEED) or wanted % 1:
             raise ValueError(
                 f"seed must be a whole number from 1 to {LARGEST_SEED}, not {wanted!r}"
             )
-        return wanted
-
-    def _synced(self) -> tuple[str, int]:
-        return "value", 1
-
-    def _widget(self) -> Any:
-        return widgets.BoundedIntText(self.start, min=1, max=LARGEST_SEED, description=self.label)
+        return int(float(wanted))
 
 
 def round_counts(low: float, high: float, digits: Iterable[float] = (1, 2, 5)) -> list[int]:
@@ -115,6 +98,8 @@ def round_counts(low: float, high: float, digits: Iterable[float] = (1, 2, 5)) -
 
 
 def as_text(value: Any) -> str:
+    if isinstance(value, np.generic):  # through its text, a float32 of 0.1 stays 0.1
+        value = float(str(value)) if isinstance(value, np.floating) else value.item()
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, int):

@@ -39,7 +39,7 @@ class Cubes(Picture):
     Edge-on means along the planes with this `normal`.
     """
 
-    script, chained, in_page = "cubes.js", False, ("turn", "tilt")
+    painter, chained, in_page = "cubes", False, ("turn", "tilt")
 
     def __init__(
         self,

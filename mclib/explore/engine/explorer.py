@@ -7,6 +7,7 @@ from weakref import WeakSet
 
 from mclib.explore.engine import cells, outputs, style
 from mclib.explore.engine.controls import Control, Seed, as_text
+from mclib.explore.engine.link import Link
 from mclib.explore.engine.picture import Picture, Screen, Settings
 from mclib.explore.engine.plotted import Plotted
 from mclib.explore.engine.view import View
@@ -60,7 +61,7 @@ class Explorer:
         self._defaults = {name: control.start for name, control in self._controls.items()}
         starts = {name: control.start for name, control in controls.items()}
         self._presets = {name: starts | self._checked(s) for name, s in (presets or {}).items()}
-        self._settings = dict(self._defaults)  # while it is open, the view has them
+        self._settings = dict(self._defaults)
         self._view: View | None = None
 
     def set(self, preset: str | None = None, /, **settings: Any) -> Self:
@@ -68,8 +69,8 @@ class Explorer:
         if preset is not None and preset not in self._presets:
             raise ValueError(f"there is no preset {preset!r}; choose from {list(self._presets)}")
         changes = (self._presets[preset] if preset else {}) | self._checked(settings)
-        if self._view:
-            self._view.move_to(changes, afresh=preset is not None)
+        if self._view and self._view.is_open:
+            self._view.show(self._settings | changes, afresh=preset is not None)
         else:
             self._settings |= changes
         return self
@@ -77,8 +78,7 @@ class Explorer:
     @property
     def readout(self) -> str:
         """The line under the picture."""
-        view = self._open()
-        return view.link.frame_at(view.settings).readout
+        return self._open().link.frame().readout
 
     @property
     def widget(self) -> Any:
@@ -88,7 +88,6 @@ class Explorer:
     def close(self) -> None:
         """Free the widgets and the figure. Showing the explorer again makes new ones."""
         if self._view:
-            self._settings = self._view.settings
             self._view.close()
             self._picture.close()
         self._view = None
@@ -102,7 +101,7 @@ class Explorer:
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         cells.claim(self)
         view = self._open()
-        frame = view.link.frame_at(view.settings, Screen(style.current, style.current.width))
+        frame = view.link.frame(Screen(style.current, style.current.width))
         still = self._picture.still(frame, f"A still picture, at {self._settings_text()}.")
         bundle = outputs.view_of(view.box) | {
             "image/png": base64.b64encode(still).decode(),
@@ -111,12 +110,11 @@ class Explorer:
         return bundle, {"image/png": {"alt": self._description, "width": style.DESK.width}}
 
     def _open(self) -> View:
-        if self._view is None:
-            view = View(
-                self._picture, self._controls, self._defaults, self._presets, self._description
-            )
+        if self._view is None or not self._view.is_open:
+            self.close()
+            view = View(Link(self._picture, self._controls, self._settings), self._plan())
             try:
-                view.move_to(self._settings)
+                view.show(dict(self._settings))
             except KeyboardInterrupt:
                 view.close()
                 raise
@@ -124,11 +122,29 @@ class Explorer:
             _opened.add(self)
         return self._view
 
+    def _plan(self, offered: Mapping[str, Sequence[Any]] | None = None) -> dict[str, Any]:
+        """What the page code needs to know. The web site has `offered` only some values."""
+        values = offered or {name: control.values for name, control in self._controls.items()}
+
+        def positions(to: Settings) -> list[int | None]:
+            return [each.index(to[name]) if name in to else None for name, each in values.items()]
+
+        return {
+            "description": self._description,
+            "painter": self._picture.painter,
+            "controls": [c._plan(values[k]) | {"name": k} for k, c in self._controls.items()],
+            "presets": [[name, positions(to)] for name, to in self._presets.items()],
+            "reset": positions(self._defaults),
+            "ahead": bool(self._picture.ahead),
+            "chained": self._picture.chained,
+            "inPage": list(self._picture.in_page),
+        }
+
     def _checked(self, settings: Settings) -> Settings:
         if unknown := settings.keys() - self._controls.keys():
             raise ValueError(f"no control is named {min(unknown)!r}; use {list(self._controls)}")
         return {name: self._controls[name]._find(value) for name, value in settings.items()}
 
     def _settings_text(self) -> str:
-        settings = self._open().settings.items()
+        settings = self._settings.items()
         return "; ".join(f"{self._controls[k].label} = {as_text(v)}" for k, v in settings)

@@ -4,6 +4,7 @@ import pickle
 from functools import lru_cache
 from typing import Any
 
+from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
@@ -39,8 +40,18 @@ def _blank(widths: tuple[float, ...], look: Look) -> bytes:
     # Ticks are half of an empty figure, and only scenery needs them. They are remade on demand.
     for panel in figure.axes:
         for axis in (panel.xaxis, panel.yaxis):
-            del axis.majorTicks, axis.minorTicks
+            axis.reset_ticks()
     return pickle.dumps(figure)
+
+
+def make_room_for_twins(panels: list[Axes]) -> None:
+    """A panel with a second y axis, from ``twinx``, gets as wide a margin there as on its left."""
+    for panel in panels:
+        sharing = panel.get_shared_x_axes().get_siblings(panel)
+        if twins := [each for each in sharing if each not in panels]:
+            x, y, width, height = panel.get_position(original=True).bounds
+            panel.set_position((x, y, width - (LEFT - RIGHT) / panel.figure.bbox.width, height))
+            twins[0].spines["right"].set_visible(True)
 
 
 def legend_entries(figure: Figure) -> dict[str, Any]:

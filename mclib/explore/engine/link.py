@@ -9,97 +9,102 @@ import asyncio
 import gc
 import time
 from collections import OrderedDict, deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
-from typing import Any, Protocol
+from typing import Any
 
 import ipywidgets as widgets
 import traitlets
 
 from mclib.explore.engine import style
+from mclib.explore.engine.controls import Control
 from mclib.explore.engine.picture import FAILURE, Frame, Picture, Screen, Settings
 
 REMEMBERED = 64  # frames whose state is kept; more than the page ever asks for ahead
 SHARPEST = 3  # real pixels to each of a look's
 BREATH = 0.004  # seconds between frames drawn ahead, in which any other work can get in
 SEND_OFF = 0.003  # seconds for the thread that sends a frame, which a collection would lock out
-TO_PAINT = 0.04  # and after a preset, for the page, before it must hear the echo of each control
 
 
-class Controls(Protocol):
-    def positions(self, settings: Settings) -> list[int]: ...
-    def settings_at(self, positions: list[int]) -> Settings: ...
-    def follow_page(self, positions: list[int]) -> None: ...
-
-
-class Link(widgets.Widget):  # type: ignore[misc]
-    """Draws the frames that the page asks for. `current` is the one on show.
-
-    It is a plain widget, because an anywidget that takes over 2 s to load stays deaf for good.
-    """
+class Wire(widgets.Widget):  # type: ignore[misc]
+    """Carries the messages. An anywidget that takes over 2 s to load never receives any."""
 
     pushed = traitlets.Dict().tag(sync=True)  # a trait, so that a reloaded page gets it too
 
-    def __init__(self, picture: Picture, controls: Controls) -> None:
-        super().__init__()
-        self._picture, self._controls = picture, controls
+
+class Link:
+    """Draws the frames that the page asks for, and keeps `settings` where its controls are."""
+
+    def __init__(
+        self, picture: Picture, controls: Mapping[str, Control], settings: Settings
+    ) -> None:
+        self._picture, self._controls, self._settings = picture, controls, settings
         self._narrow, self._pixels = False, 0
         self._sent: OrderedDict[str, Frame] = OrderedDict()
         self._wishes: deque[dict[str, Any]] = deque()
         self._timer: asyncio.TimerHandle | None = None
-        self.current: Frame | None = None
-        self.on_msg(lambda _, message, buffers: self._hear(message))
+        self._current: Frame | None = None  # the frame on show
+        self.wire = Wire()
+        self.wire.on_msg(self.hear)
 
     def push(self, settings: Settings, *, afresh: bool = False) -> None:
         """Draw these settings, and make the page show them."""
         began, screen = time.perf_counter(), _screen(self._narrow, self._pixels)
-        self.current = self._picture.frame(settings, screen, None if afresh else self.current)
+        self._current = self._picture.frame(settings, screen, None if afresh else self._current)
+        self._settings.update(settings)
         self._drop_wishes()
-        serial = self.pushed.get("serial", 0) + 1
-        described = self._describe(str(serial), self.current, began)
-        self.pushed = described | {"serial": serial, "parts": self.current.parts()}
+        serial = self.wire.pushed.get("serial", 0) + 1
+        described = self._describe(str(serial), self._current, began)
+        self.wire.pushed = described | {"serial": serial, "parts": self._current.parts()}
 
-    def frame_at(self, settings: Settings, screen: Screen | None = None) -> Frame:
+    def frame(self, screen: Screen | None = None) -> Frame:
         """The frame on show, drawn now if the page has moved on without needing the kernel."""
-        frame = self.current
+        frame, settings = self._current, dict(self._settings)
         if frame is None or frame.settings != settings or (screen and not _fits(frame, screen)):
             screen = screen or _screen(self._narrow, self._pixels)
-            frame = self.current = self._picture.frame(settings, screen, frame)
+            frame = self._current = self._picture.frame(settings, screen, frame)
         return frame
 
     def close(self) -> None:
-        if hasattr(self, "_wishes"):
-            self._drop_wishes()
-            self._sent.clear()
-        super().close()
+        self._drop_wishes()
+        self._sent.clear()
 
-    def _hear(self, message: dict[str, Any]) -> None:
+    def hear(self, wire: Any, message: dict[str, Any], buffers: object = None) -> None:
+        """Answer a message, through the widget by which it came."""
+        if wire is not self.wire:
+            wire.pushed, self.wire = self.wire.pushed, wire
         self._drop_wishes()
         answer = {"answers": message["id"]}
-        if message["serial"] != self.pushed["serial"]:  # it has not yet had what Python pushed
-            self.send_state("pushed")
+        if message["serial"] != wire.pushed["serial"]:  # it has not yet had what Python pushed
+            wire.send_state("pushed")
         elif "at" in message:
-            self._controls.follow_page(message["at"])
+            self._settings.update(self._settings_at(message["at"]))
+            # Changed in place, this is not sent back. Only a page that is reloaded needs it.
+            wire.pushed["movedTo"] = message["at"]
             if (shown := self._sent.get(message["shown"])) and self._picture.ahead:
-                self.current = shown
+                self._current = shown
             if wish := message.get("now"):
                 self._narrow, self._pixels = wish["narrow"], wish["pixels"]
                 try:
-                    self.current = self._grant(wish)
+                    self._current = self._grant(wish)
                 except KeyboardInterrupt:
-                    self.send(answer | {"interrupted": True})
+                    wire.send(answer | {"interrupted": True})
                     return
             if self._picture.ahead:
                 self._wishes.extend(message["ahead"])
                 self._breathe()
-        self.send(answer)
+        wire.send(answer)
+
+    def _settings_at(self, positions: list[int]) -> Settings:
+        places = zip(self._controls.items(), positions, strict=True)
+        return {name: control.values[k] for (name, control), k in places}
 
     def _grant(self, wish: dict[str, Any]) -> Frame:
         if wish["id"] in self._sent:  # drawn ahead, and on its way
             return self._sent[wish["id"]]
-        began, settings = time.perf_counter(), self._controls.settings_at(wish["at"])
-        screen, frame = _screen(wish["narrow"], wish["pixels"]), self.current
+        began, settings = time.perf_counter(), self._settings_at(wish["at"])
+        screen, frame = _screen(wish["narrow"], wish["pixels"]), self._current
         if wish["after"] is None:
             frame = None
         elif self._picture.ahead:
@@ -109,8 +114,8 @@ class Link(widgets.Widget):  # type: ignore[misc]
             if frame is None or frame.settings != settings or not _fits(frame, screen):
                 frame = self._picture.frame(settings, screen, frame)
             described = self._describe(wish["id"], frame, began)
-            self.send({"frame": described}, frame.parts(wish["held"]))
-            time.sleep(SEND_OFF if wish["after"] else TO_PAINT)
+            self.wire.send({"frame": described}, frame.parts(wish["held"]))
+            time.sleep(SEND_OFF)
         return frame
 
     def _describe(self, name: str, frame: Frame, began: float) -> dict[str, Any]:
@@ -119,7 +124,7 @@ class Link(widgets.Widget):  # type: ignore[misc]
             self._sent.popitem(last=False)
         return {
             "id": name,
-            "at": self._controls.positions(frame.settings),
+            "at": [c.values.index(frame.settings[key]) for key, c in self._controls.items()],
             "narrow": frame.screen.look.stacked,
             "pixels": frame.screen.pixels,
             "readout": frame.readout,

@@ -52,13 +52,13 @@ class Picture(ABC):
 
     Attributes
     ----------
-    script : the file in ``web/`` that paints its frames.
+    painter : the name of the script in ``web/`` that paints its frames.
     ahead : whether frames that nobody has asked to see may be drawn.
     chained : whether a frame is good only straight after the one that it was drawn to follow.
     in_page : the controls that the page answers alone, with no new frame.
     """
 
-    script: str
+    painter: str
     ahead: bool
     chained: bool
     in_page: tuple[str, ...] = ()

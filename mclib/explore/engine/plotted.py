@@ -1,6 +1,6 @@
 """The usual picture: matplotlib draws each frame in the kernel."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any
 
@@ -17,7 +17,7 @@ class Plotted(Picture):
     state before the first is None.
     """
 
-    script = "image.js"
+    painter = "image"
 
     def __init__(
         self,
@@ -27,7 +27,7 @@ class Plotted(Picture):
         repeatable: bool,
         evolve: Callable[..., Any] | None = None,
     ) -> None:
-        self.widths = (1.0,) * panels if isinstance(panels, int) else tuple(panels)
+        self.widths = tuple(panels) if isinstance(panels, Iterable) else (1.0,) * panels
         if not 1 <= len(self.widths) <= 4 or min(self.widths) <= 0:
             raise ValueError(f"panels must be 1 to 4, or that many positive widths, not {panels}")
         self.draw, self._evolve = draw, evolve

@@ -6,6 +6,7 @@ ways to change those, so the fingerprint is of everything in the figure that is 
 
 import hashlib
 import io
+import math
 import pickle
 import sys
 from types import FunctionType
@@ -34,12 +35,35 @@ _KNOWN = sys.stdlib_module_names | {"matplotlib", "numpy", "dateutil"}
 
 
 def data_of(panel: Axes) -> list[Artist]:
-    """All that has been plotted on the panel."""
+    """All that has been plotted on the panel, and the spines that an image would half cover."""
+    if not panel.get_visible():
+        return []
     legend = panel.get_legend()
+    spines = panel.spines.values() if panel.images and panel.axison and panel.get_frame_on() else []
     return [
         *panel.images, *panel.patches, *panel.collections, *panel.lines, *panel.texts,
-        *panel.tables, *panel.artists, *panel.child_axes, *([legend] if legend else []),
+        *panel.tables, *panel.artists, *panel.child_axes, *([legend] if legend else []), *spines,
     ]  # fmt: skip
+
+
+def height_inside(panel: Axes) -> float:
+    """The highest zorder of the scenery that reaches into a panel, once it has been drawn."""
+    figure: Any = panel.figure
+    inside, axes = panel.bbox.padded(-0.02 * figure.dpi), (panel.xaxis, panel.yaxis)
+
+    def reaches_in(artist: Artist) -> bool:
+        return artist.get_visible() and inside.fully_overlaps(artist.get_window_extent())
+
+    if any(reaches_in(each) for each in figure.get_children()[1:] if not isinstance(each, Axes)):
+        return math.inf
+    others = set(panel.get_children()) - {panel.patch, *axes, *data_of(panel)}
+    found = [*filter(reaches_in, others)]
+    for axis in axes if panel.axison else ():
+        styles = [axis.get_tick_params(which) for which in ("major", "minor")]
+        has_lines = any(s.get("gridOn") or s.get("direction", "out") != "out" for s in styles)
+        if has_lines or reaches_in(axis.label):
+            found.append(axis)
+    return max((artist.get_zorder() for artist in found), default=-math.inf)
 
 
 def fingerprint(figure: Figure, legend: dict[str, Any]) -> bytes | None:
@@ -66,7 +90,7 @@ def fingerprint(figure: Figure, legend: dict[str, Any]) -> bytes | None:
     file = io.BytesIO()
     try:
         Describer(file).dump((figure, legend))
-    except (pickle.PicklingError, TypeError, AttributeError):
+    except Exception:  # whatever the cause, the figure can still be drawn whole
         return None
     return hashlib.sha256(file.getbuffer()).digest()
 

@@ -69,16 +69,14 @@ def use_style() -> None:
 @contextmanager
 def in_force() -> Iterator[None]:
     """The course's style over matplotlib's defaults, whatever the notebook has chosen."""
-    with _ONE_AT_A_TIME:  # rc_context is too slow to use twice in every frame
-        chosen = {name: dict.__getitem__(mpl.rcParams, name) for name in _every_setting()}
-        dict.update(mpl.rcParams, _every_setting())
-        try:
+    with _ONE_AT_A_TIME:
+        # Checking a setting is slow, so only those that differ are set.
+        differing = {k: value for k, value in _every_setting().items() if mpl.rcParams[k] != value}
+        with mpl.rc_context(differing):
             yield
-        finally:
-            dict.update(mpl.rcParams, chosen)
 
 
 @cache
 def _every_setting() -> dict[Any, Any]:
     with matplotlib.style.context(["default", STYLE]):
-        return {name: value for name, value in dict.items(mpl.rcParams) if name != "backend"}
+        return {name: mpl.rcParams[name] for name in mpl.rcParams if name != "backend"}

@@ -74,10 +74,9 @@ function draw(canvas, { picture: points, notes: { names, colour } }, angles) {
 function surface(frames) {
   const canvas = document.createElement("canvas");
   canvas.tabIndex = 0;
-  canvas.dataset.lmSuppressShortcuts = "true"; // or JupyterLab takes the arrow keys for itself
   const { controls } = frames.plan;
   const place = (name) => controls.findIndex((control) => control.name === name);
-  const slider = (name) => frames.controls.at()[place(name)] + controls[place(name)].low;
+  const slider = (name) => frames.at[place(name)] + controls[place(name)].low;
   const sliders = () => ({ turn: slider("turn"), tilt: slider("tilt") });
   let [angles, aim] = [sliders(), sliders()];
   let shown, frame, pointer;
@@ -97,7 +96,7 @@ function surface(frames) {
 
   function tellSliders() {
     const to = { turn: Math.round(angles.turn) % 360, tilt: Math.round(angles.tilt) };
-    const at = frames.controls.at();
+    const at = [...frames.at];
     for (const name in to) at[place(name)] = to[name] - controls[place(name)].low;
     frames.jump(at);
   }

@@ -1,10 +1,10 @@
 // The frames of one explorer: which is on show, which are kept, and which to ask for next.
 // Nothing here knows of Jupyter, so the frames may as well come from files.
 //
-//   plan      controls [{size}], ahead, chained, inPage: see picture.py
-//   controls  at() gives the positions of all, and move(at) sets them
+//   plan      see Explorer._plan in explorer.py
 //   source    ask({at, shown, now, ahead}), then calls arrived() and perhaps lost(); `free` is
-//             false while it would rather be asked only for what is needed now
+//             false while it would rather be asked only for what is needed now; why() gives
+//             {text, sure}, the reason that a frame has not come
 //   painter   load(parts, held) gives the picture in the form that it paints. A part that is
 //             left out is the same as in the picture `held`.
 
@@ -14,6 +14,8 @@ const DESK_PIXELS = 900; // a frame may be this wide, however few pixels were as
 const SLOW_SECONDS = 1; // a cell should not have to wait so long for a frame that nobody asked for
 
 export class Frames extends EventTarget {
+  at; // the position of each control
+  note; // {text, marked}: why the latest move did not go where the user would expect
   shown; // the frame on show
   screen; // {narrow, pixels} that the views need, or undefined while none is in sight
   playing; // {control, timer}, while a slider plays
@@ -25,9 +27,14 @@ export class Frames extends EventTarget {
   #told = { ahead: [] };
   #last;
 
-  constructor(plan, controls, source, painter) {
+  constructor(plan, source, painter) {
     super();
-    Object.assign(this, { plan, controls, source, painter });
+    Object.assign(this, { plan, source, painter, at: plan.at ?? plan.reset });
+  }
+
+  textOf(control, position = this.at[control]) {
+    const { texts, low } = this.plan.controls[control];
+    return texts?.[position] ?? String(low + position);
   }
 
   nameOf(at) {
@@ -37,7 +44,7 @@ export class Frames extends EventTarget {
   // Is the picture that of the controls?
   get isTrue() {
     const fresh = !this.plan.chained || this.#base === this.shown;
-    return fresh && this.shown?.name === this.nameOf(this.controls.at());
+    return fresh && this.shown?.name === this.nameOf(this.at);
   }
 
   // The user has taken hold of a control, or of a button that would jump `to` some positions.
@@ -46,35 +53,41 @@ export class Frames extends EventTarget {
     this.update();
   }
 
-  jump(to, afresh = false) {
-    if (afresh) [this.#base, this.refused] = [{ id: null }, undefined];
-    this.controls.move(to, () => this.update());
+  // Moves the controls. `afresh` is for a preset or Reset, which also ends play.
+  jump(to, { afresh, note } = {}) {
+    if (afresh) {
+      this.pause();
+      [this.#base, this.refused] = [{ id: null }, undefined];
+    }
+    [this.at, this.note] = [to, note];
+    this.update();
   }
 
-  stepped(control, by = 1, at = this.controls.at()) {
+  stepped(control, by = 1, at = this.at) {
     const { size } = this.plan.controls[control];
     return at.map((position, k) => (k === control ? (position + by) % size : position));
   }
 
   // Each tick waits for the picture before it, so that none is skipped and no backlog builds.
-  play(control, fps) {
+  play(control) {
     this.pause();
+    const { fps, size } = this.plan.controls[control];
     const playing = (this.playing = { control, fps, due: performance.now() });
-    const atEnd = () => this.controls.at()[control] === this.plan.controls[control].size - 1;
     playing.tick = () => {
       playing.waiting = !this.isTrue;
       if (playing.waiting) return;
       playing.due = Math.max(playing.due + 1000 / fps, performance.now() + 300 / fps);
       playing.timer = setTimeout(playing.tick, playing.due - performance.now());
       this.jump(this.stepped(control));
-      if (atEnd()) this.pause();
+      if (this.at[control] === size - 1) this.pause();
     };
     playing.tick();
     this.update();
   }
 
   pause() {
-    clearTimeout(this.playing?.timer);
+    if (!this.playing) return;
+    clearTimeout(this.playing.timer);
     this.playing = undefined;
     this.dispatchEvent(new Event("change"));
   }
@@ -110,7 +123,7 @@ export class Frames extends EventTarget {
 
   update() {
     if (this.shown) {
-      const at = this.controls.at();
+      const { at } = this;
       this.#noteMove(at);
       let frame = this.isTrue && this.#suits(this.shown) ? this.shown : this.#find(at, this.#base);
       if (frame?.picture) this.#show(frame);
@@ -121,12 +134,6 @@ export class Frames extends EventTarget {
       if (this.playing?.waiting && this.isTrue) this.playing.tick();
     }
     this.dispatchEvent(new Event("change"));
-  }
-
-  close() {
-    this.pause();
-    this.shown = undefined;
-    this.#forget(() => true);
   }
 
   #load(frame, parts) {

@@ -3,13 +3,14 @@
 // Messages arrive in order or not at all. So after a silence a question is sent, and when that is
 // answered, whatever was asked for before it and has not come is known to be lost.
 
+// A connection can be lost with no sign, so a silent kernel is never said for certain to be busy.
 const WHY = {
-  gone: "The kernel has restarted or stopped. Run the cell again.",
+  gone: "The kernel has restarted or stopped. Run all the cells again, from the top.",
   cut: "The connection to the server is lost. Trying to restore it…",
   interrupted: "The kernel was interrupted. Move a control to try again.",
   drawing: "Still drawing…",
-  busy: "The kernel is busy. The picture will follow when it is free.",
-  silent: "No answer from the kernel: the connection may be lost. Still trying…",
+  long: "Still drawing, unless the connection is lost. The picture will follow.",
+  silent: "The kernel is busy, or the connection is lost. The picture will follow.",
 };
 
 // Front ends differ in the form that they give bytes: Colab's are a Uint8Array.
@@ -18,10 +19,12 @@ const asDataView = (bytes) =>
 
 export class Kernel {
   frames;
-  #link;
+  #wires = new Set(); // one for each view, all to the same widget in the kernel
+  #connection;
+  #heard;
   #page = Math.random().toString(36).slice(2); // two pages may share a kernel
   #count = 0;
-  #serial;
+  #serial = null;
   #latest; // the last message sent, until it is answered
   #needed; // the unanswered message that asked for a real move's frame
   #unanswered = new Map();
@@ -30,28 +33,26 @@ export class Kernel {
   #gone = false;
   #watchdog;
 
-  constructor(link) {
-    this.#link = link;
+  // `connection` is from host.js.
+  constructor(connection) {
+    this.#connection = connection;
   }
 
-  // `pushed(at)` is called when Python has moved the controls.
-  start(frames, pushed) {
-    this.frames = frames;
-    const take = () => {
-      const frame = this.#link.get("pushed");
-      if (frame.serial === this.#serial) return false; // restored after a lost connection
-      [this.#serial, this.#expected] = [frame.serial, []];
-      frames.replaceAll(frame, frame.parts.map(asDataView));
-      return true;
-    };
-    take(); // after a reload the controls may have moved since, so they are left as they are
-    this.#link.on("change:pushed", () => take() && pushed(this.#link.get("pushed").at));
-    this.#link.on("msg:custom", (message, buffers) => this.#hear(message, buffers));
-  }
-
-  stop() {
-    clearTimeout(this.#watchdog);
-    this.#gone = true;
+  // Listens through `wire` until `signal` says that its view has gone.
+  attach(wire, signal) {
+    const take = () => this.#take(wire.get("pushed"));
+    const hear = (message, buffers) => this.#hear(message, buffers);
+    this.#wires.add(wire);
+    wire.on("change:pushed", take);
+    wire.on("msg:custom", hear);
+    signal.addEventListener("abort", () => {
+      wire.off("change:pushed", take);
+      wire.off("msg:custom", hear);
+      this.#wires.delete(wire);
+    });
+    take();
+    if (this.#serial === null) this.#send({}); // the kernel does not yet know of this wire
+    this.#watch();
   }
 
   newId() {
@@ -73,22 +74,21 @@ export class Kernel {
 
   // Why the picture is not that of the controls, and whether that is past doubt.
   why() {
-    const kernel = this.#kernel;
-    const stopped = kernel === null || kernel?.status === "dead" || !this.#link.comm_live;
-    if (this.#gone || stopped) return { text: WHY.gone, sure: true };
-    if (this.#isCut) return { text: WHY.cut, sure: true };
+    if (this.#gone || this.#connection.isGone()) return { text: WHY.gone, sure: true };
+    if (this.#connection.isCut()) return { text: WHY.cut, sure: true };
     if (this.frames.refused) return { text: WHY.interrupted, sure: true };
-    if (!this.#needed || this.#needed.begun) return { text: WHY.drawing };
-    return { text: kernel && kernel.status !== "busy" ? WHY.silent : WHY.busy };
+    if (!this.#needed?.begun) return { text: WHY.silent };
+    return { text: this.#latest.isQuestion ? WHY.long : WHY.drawing };
   }
 
-  // JupyterLab, Notebook 7 and Voilà have this. Elsewhere the reasons are less exact.
-  get #kernel() {
-    return this.#link.widget_manager.kernel;
-  }
-
-  get #isCut() {
-    return (this.#kernel?.connectionStatus ?? "connected") !== "connected";
+  // Python has moved the controls, unless this is only the same state again after a reconnection.
+  #take(pushed) {
+    if (!pushed.serial || pushed.serial === this.#serial) return;
+    const isReloaded = this.#serial === null;
+    [this.#serial, this.#expected] = [pushed.serial, []];
+    this.frames.pause();
+    this.frames.replaceAll(pushed, pushed.parts.map(asDataView));
+    this.frames.jump((isReloaded && pushed.movedTo) || pushed.at);
   }
 
   #send(content) {
@@ -97,19 +97,21 @@ export class Kernel {
       // A new kernel, which has never heard of this explorer, goes busy and idle without a word.
       // An "idle" alone means nothing: Colab makes one up for every message that it has sent.
       if (state === "busy") message.begun = true;
-      else if (message.begun && !message.answered && ++this.#ignored >= 3) this.stop();
+      else if (message.begun && !message.answered && ++this.#ignored >= 3) this.#gone = true;
     };
     try {
-      this.#link.send({ ...content, id: message.id, serial: this.#serial }, { iopub: { status } });
+      const [wire] = this.#wires;
+      wire?.send({ ...content, id: message.id, serial: this.#serial }, { iopub: { status } });
     } catch {
-      this.stop(); // its channel was closed with the kernel
+      this.#gone = true; // its channel was closed with the kernel
     }
     this.#unanswered.set(message.id, message);
   }
 
-  #hear({ frame, answers, interrupted }, buffers) {
-    if (!(frame?.id ?? answers).startsWith(this.#page)) return;
-    this.#ignored = 0;
+  #hear(heard, buffers) {
+    const { frame, answers, interrupted } = heard;
+    if (heard === this.#heard || !(frame?.id ?? answers).startsWith(this.#page)) return;
+    [this.#heard, this.#ignored] = [heard, 0];
     if (frame) this.frames.arrived(frame, buffers.map(asDataView));
     const message = this.#unanswered.get(answers);
     if (message) {
@@ -139,11 +141,10 @@ export class Kernel {
   #watch(silence = 0) {
     clearTimeout(this.#watchdog);
     const waiting = () => this.#latest || this.#expected.some((frame) => !frame.picture);
-    if (this.#gone || !waiting()) return;
+    if (this.#gone || !this.#wires.size || !waiting()) return;
     const wait = Math.min(Math.max(silence / 4, 2000), 30_000);
     this.#watchdog = setTimeout(() => {
-      // JupyterLab's own tries grow far apart, and then stop.
-      if (this.#isCut) this.#kernel.reconnect().catch(() => {});
+      this.#connection.restore();
       if (waiting()) this.#send({});
       this.#watch(silence + wait);
     }, wait);

@@ -1,5 +1,7 @@
 // One view of an explorer's frames: the picture, its readout, and a line when they are not true.
 
+import { add } from "./controls.js";
+
 const NARROW = 520; // CSS pixels, below which the panels are stacked
 const SHARPEST = 2700; // as in link.py
 const GRACE_MILLISECONDS = 400; // an ordinary wait is not worth a flicker
@@ -11,19 +13,15 @@ export class Stage {
   #timer;
 
   // `surface` has an `element`, paint(frame) and readout(frame); perhaps also close(), and warm()
-  // for when a frame is on its way. why() gives {text, sure}.
-  constructor(host, frames, surface, why) {
-    Object.assign(this, { host, frames, surface, why });
-    const part = (parent, name) =>
-      parent.appendChild(Object.assign(document.createElement("div"), { className: name }));
-    const holder = part(host, "mclib-picture");
+  // for when a frame is on its way.
+  constructor(host, frames, surface) {
+    Object.assign(this, { host, frames, surface });
+    const holder = add(host, "div", { className: "mclib-picture" });
     holder.append(surface.element);
     surface.element.setAttribute("role", "img");
     surface.element.setAttribute("aria-label", frames.plan.description);
-    this.notice = part(holder, "mclib-notice");
-    this.notice.setAttribute("role", "alert");
-    this.readout = part(host, "mclib-readout");
-    this.readout.setAttribute("role", "status");
+    this.notice = add(holder, "div", { className: "mclib-notice", role: "alert" });
+    this.readout = add(host, "div", { className: "mclib-readout", role: "status" });
   }
 
   measure(inSight) {
@@ -60,7 +58,7 @@ export class Stage {
     let text = "";
     if (this.frames.isTrue) this.#staleSince = undefined;
     else {
-      const why = this.why();
+      const why = this.frames.source.why();
       if (!this.#staleSince) this.surface.warm?.();
       this.#staleSince ??= performance.now();
       if (why.sure || performance.now() - this.#staleSince >= GRACE_MILLISECONDS) text = why.text;
