@@ -1,14 +1,36 @@
 """Each module here holds the claims of the lesson that shares its stem."""
 
+import gc
+from functools import partial
+
 import pytest
 
 import claims
 from shown import Lesson
 
 
+@pytest.fixture(scope="module", autouse=True)
+def _less_garbage_collection(request):
+    """A figure is thousands of objects, and each collection goes through all that are kept."""
+    usual = gc.get_threshold()
+    gc.set_threshold(200_000)
+    yield
+    for helper in vars(request.module).values():
+        if hasattr(helper, "cache_clear") and helper.__module__ == request.module.__name__:
+            helper.cache_clear()
+    gc.set_threshold(*usual)
+
+
 @pytest.fixture(scope="module")
 def lesson(request):
     return Lesson(claims.lesson_of(request.path))
+
+
+@pytest.fixture
+def said(request):
+    """Reads numbers from the test's own quotations, as in ``said("is # times as long")``."""
+    quotes = request.node.get_closest_marker("claim").kwargs
+    return partial(claims.said, [words for place in quotes.values() for words in place])
 
 
 @pytest.hookimpl(wrapper=True)

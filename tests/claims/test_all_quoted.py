@@ -42,6 +42,28 @@ def test_a_quotation_that_loses_its_sentence_is_noticed():
     assert claims.missing(LESSONS[0], quotes) == ["Each adds the same 3"]
 
 
+@pytest.mark.parametrize(
+    ("written", "value"),
+    [
+        ("18,500", 18_500),
+        ("-2.891", -2.891),
+        ("27/16", 1.6875),
+        ("10^4", 1e4),
+        ("3 \\times 10^{-14}", 3e-14),
+        ("3.6 million", 3.6e6),
+        ("Three quarters", 0.75),
+    ],
+)
+def test_a_number_is_read_as_it_is_written(written, value):
+    assert claims.said([f"It is ${written}$."], "is $#$") == pytest.approx(value, rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize("pattern", ["# of them", "# are"])
+def test_a_number_that_is_absent_or_ambiguous_is_not_read(pattern):
+    with pytest.raises(AssertionError, match="is in the quotations"):
+        claims.said(["2 are red, and 3 are blue"], pattern)
+
+
 @pytest.mark.parametrize("false_at", [{1}, {2, 3, 5, 8, 13, 20}])
 def test_what_fails_at_the_first_seed_or_at_six_of_twenty_is_not_usual(false_at):
     assert claims.usually(lambda seed: seed not in false_at - {1, 20})

@@ -33,6 +33,15 @@ SHARES = {1: 0.479327, 0.2: 0.383485, 0.05: 0.121292}
 DISTANCE = spatial.distance.cdist(module.CITIES, module.CITIES)
 
 
+@pytest.fixture(scope="module", autouse=True)
+def _keep_every_run():
+    """The explorer keeps only its last few runs, and several tests go through the same seeds."""
+    with pytest.MonkeyPatch.context() as patch:
+        for name in ("_annealed", "_tempered"):
+            patch.setattr(module, name, cache(getattr(module, name).__wrapped__))
+        yield
+
+
 def tour(preset=None, **moves):
     return see(explore.tour(), preset, **moves)
 
@@ -80,9 +89,9 @@ def least_length():
 
 
 @claim("$3 \\times 10^{62}$ tours", "integer programming, can prove which tour is the shortest")
-def test_the_stored_tour_is_the_shortest(lesson):
+def test_the_stored_tour_is_the_shortest(lesson, said):
     names = lesson("shortest = [").names
-    assert f"{math.factorial(49) / 2:.0e}" == "3e+62"
+    assert f"{math.factorial(len(names['cities']) - 1) / 2:.0e}" == f"{said('$#$ tours'):.0e}"
     assert sorted(names["shortest"]) == list(range(50))
     assert names["length"](names["shortest"]) == pytest.approx(least_length())
     assert names["shortest"] == module.SHORTEST
@@ -386,21 +395,34 @@ def test_two_rungs_are_enough_for_the_well():
     assert usually(lambda seed: abs(share(ladder("Swapping", rungs=2, seed=seed)) - 0.121) < 0.06)
 
 
-@claim("That is 90 short runs", "it is 5.03, so six of them")
-def test_time_to_success():
-    short, long = np.log(0.01) / np.log([0.95, 0.4])
-    assert (math.ceil(short), round(long, 2)) == (90, 5.03)
+@claim(
+    "succeeds with probability 0.05, and a run of 10 minutes with probability 0.6",
+    "to be 99% sure",
+    "That is 90 short runs",
+    "it is 5.03, so six of them",
+)
+def test_time_to_success(said):
+    success = np.array([said("succeeds with probability #"), said("minutes with probability #")])
+    short, long = np.log(1 - said("#% sure") / 100) / np.log(1 - success)
+    assert math.ceil(short) == said("# short runs")
+    assert [round(long, 2), math.ceil(long)] == said("it is #, so # of them")
 
 
 @pytest.mark.slow
 @claim("the median tour is over 10% too long, where reversals come within 1%")
 def test_exchanges_do_worse_than_reversals(lesson):
     names, rng, lengths = lesson("def anneal").names, np.random.default_rng(1), []
+    table = names["distance"]
+
+    def distance(a, b):
+        return table[a][b]
+
     for _ in range(15):
         order = rng.permutation(50).tolist()
         picks = rng.integers(50, size=(100_000, 2)).tolist()
-        for (i, j), allowance in zip(picks, rng.exponential(names["cooling"]), strict=True):
-            if exchange_cost(lambda a, b: names["distance"][a][b], order, i, j) < allowance:
+        allowances = rng.exponential(names["cooling"]).tolist()
+        for (i, j), allowance in zip(picks, allowances, strict=True):
+            if exchange_cost(distance, order, i, j) < allowance:
                 order[i], order[j] = order[j], order[i]
         lengths.append(names["length"](order))
     assert np.median(lengths) > 1.1 * least_length()

@@ -58,11 +58,12 @@ def test_histograms_depend_on_their_bins(lesson):
     "Two very different densities give nearly equal figures, and the band keeps its promise, "
     "within the 0.3% scatter of 4,000 trials.",
 )
-def test_the_band_holds_for_any_density(lesson):
-    assert 2 * np.exp(-2 * 1.36**2) == pytest.approx(0.05, abs=0.001)
+def test_the_band_holds_for_any_density(lesson, said):
+    percent, width = said("is #% when $\\varepsilon = #/")
+    assert 200 * np.exp(-2 * width**2) == pytest.approx(percent, abs=0.1)
     means, held = np.reshape(lesson("the band holds").numbers(), (2, 2)).T
     assert means == pytest.approx(stats.kstwo(100).mean(), abs=0.002)
-    assert (held > 95 - 0.3).all()
+    assert (held > 100 - percent - said("the #% scatter")).all()
     assert np.ptp(held) < 3 * 0.34 * 2**0.5
 
 
@@ -164,7 +165,7 @@ def test_bias_against_variance(lesson):
     "books give 0.9 in place of the 2",
     "The error of the estimate then falls as $N^{-2/5}$",
 )
-def test_the_formulas_for_bias_and_variance():
+def test_the_formulas_for_bias_and_variance(said):
     x, step = np.linspace(-6, 6, 4801, retstep=True)
     p = stats.norm.pdf(x)
 
@@ -179,9 +180,10 @@ def test_the_formulas_for_bias_and_variance():
     widths = np.geomspace(0.04, 0.2, 100)
     bias, variance = np.array([(b @ b, v.sum()) for b, v in map(moments, widths)]).T
     fewer, more = bias + variance / 1e6, bias + variance / 1e8
-    assert widths[fewer.argmin()] * 1e6**0.2 == pytest.approx(2.345, rel=0.02)
+    best, (gaussian, ours) = said("$h = #"), said("give # in place of the #")
+    assert widths[fewer.argmin()] * 1e6**0.2 == pytest.approx(best, rel=0.02)
     assert np.log10(more.min() / fewer.min()) / 4 == pytest.approx(-2 / 5, abs=0.01)
-    assert round(2 / 2.345 * (4 / 3) ** 0.2, 1) == 0.9  # a Gaussian kernel's best is (4/3)^0.2
+    assert round(ours / best * (4 / 3) ** 0.2, 1) == gaussian  # whose best is (4/3)^0.2
 
 
 @pytest.mark.slow
@@ -330,9 +332,10 @@ def test_reflection_worsens_the_gamma():
     assert usually(holds)
 
 
-@claim("gives about 18,500, for any density at all")
-def test_the_draws_for_one_per_cent():
-    assert stats.kstwo(18_500).cdf(0.01) == pytest.approx(0.95, abs=0.002)
+@claim("to within 0.01, with 95% confidence", "gives about 18,500, for any density at all")
+def test_the_draws_for_one_per_cent(said):
+    gap, percent = said("within #, with #%")
+    assert 100 * stats.kstwo(said("about #")).cdf(gap) == pytest.approx(percent, abs=0.2)
 
 
 @claim(

@@ -334,10 +334,12 @@ def correlated_helium(alpha, b):
     "About $-2.891$, near $\\alpha = 1.85$ and $b = 0.37$.",
     "That closes three quarters of the gap to the true energy, and the local energies scatter less",
 )
-def test_a_better_helium():
-    plain, scatter = correlated_helium(27 / 16, 0)
-    assert plain == pytest.approx(-((27 / 16) ** 2))
+def test_a_better_helium(said):
+    slope, alpha = np.divide(*said("- #\\alpha/#$")), said("least at $\\alpha = #$")
+    plain, scatter = correlated_helium(alpha, 0)
+    assert alpha == slope / 2
+    assert plain == pytest.approx(alpha**2 - slope * alpha)
     best = optimize.minimize(lambda at: correlated_helium(*at)[0], [1.7, 0.1])
-    assert (best.x.round(2).tolist(), round(best.fun, 3)) == ([1.85, 0.37], -2.891)
-    assert (best.fun - plain) / (HELIUM - plain) == pytest.approx(0.75, abs=0.03)
+    assert [round(best.fun, 3), *best.x.round(2)] == said("$#$, near $\\alpha = #$ and $b = #$")
+    assert (best.fun - plain) / (HELIUM - plain) == pytest.approx(said("closes # of"), abs=0.03)
     assert correlated_helium(*best.x)[1] < scatter / 2

@@ -29,6 +29,15 @@ NOT_CLAIMS = claim(
 MEAN, SD, CORRELATION = np.array([239.017, 5.50071e-4]), np.array([2.974, 0.07973e-4]), -0.99849
 
 
+@pytest.fixture(scope="module", autouse=True)
+def _keep_every_run():
+    """The explorer keeps only its last few runs, and several tests go through the same seeds."""
+    with pytest.MonkeyPatch.context() as patch:
+        for name in ("_random_walk", "_hamiltonian"):
+            patch.setattr(fitting_data, name, cache(getattr(fitting_data, name).__wrapped__))
+        yield
+
+
 def misses(series, exact):
     """The distance of a chain's mean from the truth, in honest standard errors."""
     tau = mclib.autocorrelation_time(series)
@@ -455,7 +464,7 @@ def test_emcee_agrees(lesson):
     "Langmuir's law fits more closely, though its residuals make the same wave.",
     "it puts the full layer at 437, over sixty error bars away",
 )
-def test_the_residuals_show_that_the_model_is_wrong(lesson):
+def test_the_residuals_show_that_the_model_is_wrong(lesson, said):
     cell = lesson("def langmuir")
     ours, theirs = (panel.containers[0].markerline.get_ydata() for panel in cell.panels)
     assert np.sign(ours).tolist() == np.sign(theirs).tolist() == [1] * 7 + [-1] * 5 + [1] * 2
@@ -468,7 +477,9 @@ def test_the_residuals_show_that_the_model_is_wrong(lesson):
     above = noise > slopes @ np.linalg.lstsq(slopes, noise)[0]
     assert np.mean(np.diff(above, axis=0).sum(axis=0) <= 2) < 0.01
     assert cell.names["b"][0] == pytest.approx(437.36970754)
-    assert (437 - MEAN[0]) / SD[0] > 60
+    layer, bars = said("layer at #, over # error bars")
+    assert round(cell.names["b"][0]) == layer
+    assert (layer - MEAN[0]) / SD[0] > bars
 
 
 @claim(
@@ -484,9 +495,10 @@ def test_the_interval_drifts_with_the_pressure():
     assert usually(holds)
 
 
-@claim("$\\lambda < 3.0/t = 0.30$")
-def test_no_clicks():
-    assert stats.gamma.ppf(0.95, 1, scale=1 / 10) == pytest.approx(0.30, abs=0.005)
+@claim("sees nothing in 10 seconds", "does 95% of the posterior lie", "$\\lambda < 3.0/t = 0.30$")
+def test_no_clicks(said):
+    limit = stats.gamma.ppf(said("#% of") / 100, 1)
+    assert [round(limit, 1), round(limit / said("# seconds"), 2)] == said("< #/t = #")
 
 
 @claim(

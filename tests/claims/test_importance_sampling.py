@@ -399,16 +399,19 @@ def test_an_integral_to_infinity():
 
 
 @claim(
+    "drawing a tenth of the points uniformly",
     "at $k = 3$ it rises 2.4-fold",
     "At $k = 16$, $\\sigma$ falls from infinity to 0.26, about that of uniform points.",
 )
-def test_the_cost_and_the_cover_of_insurance():
+def test_the_cost_and_the_cover_of_insurance(said):
     def variance(k, uniform):
         def square(x):
             return x**8 / ((1 - uniform) * (k + 1) * x**k + uniform)
 
         return integrate.quad(square, 0, 1)[0] - 0.2**2
 
-    assert round(variance(3, 0.1) / variance(3, 0), 1) == 2.4
-    assert round(variance(16, 0.1) ** 0.5, 2) == 0.26
-    assert variance(16, 0.1) == pytest.approx(variance(16, 1), rel=0.05)
+    uniform, (good, rise) = said("drawing # of"), said("$k = #$ it rises #-fold")
+    narrow, sigma = said("$k = #$, $\\sigma$ falls from infinity to #")
+    assert round(variance(good, uniform) / variance(good, 0), 1) == rise
+    assert round(variance(narrow, uniform) ** 0.5, 2) == sigma
+    assert variance(narrow, uniform) == pytest.approx(variance(narrow, 1), rel=0.05)

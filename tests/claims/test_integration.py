@@ -430,10 +430,17 @@ def test_no_hits(lesson):
     assert (estimate.value, 3 * estimate.error) == pytest.approx((0, 2**18 * 3 / 10_000))
 
 
-@claim("$\\sigma = 0.04\\sqrt{1000} = 1.26$", "$N \\approx 1.1 \\times 10^7$")
-def test_planning_a_run():
-    sigma = 0.04 * 1000**0.5
-    assert f"{sigma:.2f} {(stats.norm.ppf(0.995) * sigma / 0.001) ** 2:.1e}" == "1.26 1.1e+07"
+@claim(
+    "to be 99% sure of being within 0.001",
+    "$\\sigma = 0.04\\sqrt{1000} = 1.26$",
+    "$N \\approx 1.1 \\times 10^7$",
+)
+def test_planning_a_run(said):
+    (error, n, rounded), (percent, gap) = said("#\\sqrt{#} = #"), said("#% sure of being within #")
+    sigma = error * n**0.5
+    assert round(sigma, 2) == rounded
+    needed = (stats.norm.interval(percent / 100)[1] * sigma / gap) ** 2
+    assert f"{needed:.1e}" == f"{said('approx #'):.1e}"
 
 
 @claim(
@@ -455,15 +462,16 @@ def test_a_students_own_race(lesson, capsys):
     "A quarter of the integral comes from $x < 10^{-6}$",
     "turns the integrand into the constant 10, with no variance at all",
 )
-def test_an_infinite_variance():
+def test_an_infinite_variance(said):
     for n in (10**4, 10**5):
-        with warnings.catch_warnings(record=True) as said:
+        with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             found = [mclib.integrate(lambda x: x**-0.9, 0, 1, n, rng=seed) for seed in range(100)]
         values, errors = np.array([(each.value, each.error) for each in found]).T
         assert np.mean(values < 9) > 0.7
         assert np.mean(10 - values > 3 * errors) > 0.4
         assert 0 < np.mean(values > 15) < 0.15
-        assert sum("few large terms carry" in str(each.message) for each in said) >= 95
-    assert stats.beta(0.1, 1).cdf(1e-6) == pytest.approx(0.25, abs=0.005)
+        assert sum("few large terms carry" in str(each.message) for each in caught) >= 95
+    fraction, below = said("# of the integral comes from $x < #$")
+    assert stats.beta(0.1, 1).cdf(below) == pytest.approx(fraction, abs=0.005)
     assert str(mclib.integrate(lambda y: (y**10) ** -0.9 * 10 * y**9, 0, 1, 100, rng=1)) == "10 ± 0"

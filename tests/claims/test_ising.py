@@ -223,6 +223,7 @@ def test_a_quench_makes_domains_that_coarsen():
     "In some samples, the first among them, a stripe right round the lattice survives for thousands"
 )
 def test_a_stripe_sometimes_survives():
+    @cache
     def striped(seed):
         spins = board(played(played(lattice("Quench", seed=seed), 16.7), 16.7))  # 2,000 sweeps
         means = [spins.mean(axis=axis) for axis in (0, 1)]

@@ -31,6 +31,7 @@ NOT_CLAIMS = claim(
     "The chain never visits most arrangements",
 )
 TARGET = stats.norm(0, np.sqrt(2.5))
+CHAIN, WALKERS = explore.metropolis_chain(), explore.walkers()
 
 
 def steps(preset=None, **moves):
@@ -39,11 +40,11 @@ def steps(preset=None, **moves):
 
 @cache
 def chain(preset=None, **moves):
-    return see(explore.metropolis_chain(), preset, **moves)
+    return see(CHAIN, preset, **moves)
 
 
 def walkers(preset=None, **moves):
-    return see(explore.walkers(), preset, **moves)
+    return see(WALKERS, preset, **moves)
 
 
 def trace(shown):
@@ -74,16 +75,42 @@ def exact_chain(delta, heat_bath=False):
 
 
 @claim(
-    "would need $10^{90}$ values: at a billion a second, over $10^{73}$ years",
-    "$N = \\tau\\,(\\sigma/\\text{error})^2 = 40 \\times 300^2 = 3.6$ million",
-    "$3/\\sqrt{N} = 0.0016$, too small by $\\sqrt{40} = 6.3$",
+    "Thirty atoms attract",
+    "an integral in 90 dimensions. A mesh with only ten points to an axis would need $10^{90}$ "
+    "values: at a billion a second, over $10^{73}$ years",
     "only that atom's 29 pairs, not all 435",
 )
-def test_the_arithmetic():
-    assert 1e73 < 10.0 ** (30 * 3) / 1e9 / (365.25 * 86400) < 1e74
-    n = 40 * (3 / 0.01) ** 2
-    assert f"{n / 1e6:.1f} {3 / n**0.5:.4f} {0.01 / (3 / n**0.5):.1f}" == "3.6 0.0016 6.3"
-    assert len(pdist(np.zeros((30, 3)))) == 435
+def test_the_cost_of_a_mesh_and_of_one_move(lesson, said):
+    atoms, dimensions = said("# atoms"), said("# dimensions")
+    points, values = said("only # points to an axis would need $#$")
+    rate, years = said("at # a second, over $#$ years")
+    assert dimensions == 3 * atoms
+    assert points**dimensions == pytest.approx(values)
+    assert years < values / rate / (365.25 * 86400) < 10 * years
+    pairs = []
+
+    def energy_of(atom, others):
+        pairs.append(len(others))
+        return 0
+
+    simulate = lesson("def simulate").names["simulate"]
+    simulate(energy_of, np.zeros((atoms, 3)), 1, 1, np.random.default_rng(1))
+    assert set(pairs[atoms:]) == {said("atom's # pairs")}
+    assert sum(pairs[:atoms]) == said("not all #")  # the first calls add up the starting energy
+
+
+@claim(
+    "A chain has $\\tau = 40$ for the quantity that you want, whose standard deviation is 3. How "
+    "many steps give a standard error of 0.01?",
+    "$N = \\tau\\,(\\sigma/\\text{error})^2 = 40 \\times 300^2 = 3.6$ million",
+    "$3/\\sqrt{N} = 0.0016$, too small by $\\sqrt{40} = 6.3$",
+)
+def test_the_length_of_a_run(said):
+    memory, sigma, error = said("\\tau = #$"), said("deviation is #"), said("error of #")
+    n = memory * (sigma / error) ** 2
+    assert round(n / 1e6, 1) == said("= #$ million")
+    assert round(sigma / n**0.5, 4) == said("\\sqrt{N} = #")
+    assert said("by $\\sqrt{#} = #") == [memory, round(error / (sigma / n**0.5), 1)]
 
 
 @claim(
@@ -203,18 +230,19 @@ def test_half_of_the_trials_are_accepted_far_out():
     "the histogram overshoots the peak.",
     "Waiting is how the walker gives each place its full weight.",
 )
-@pytest.mark.parametrize(("delta", "panel", "percent"), [(4, 0, 6), (1, 1, -8)])
-def test_dropping_repeats_errs_either_way(lesson, delta, panel, percent):
+@pytest.mark.parametrize(("too", "panel", "sign"), [("large", 0, 1), ("small", 1, -1)])
+def test_dropping_repeats_errs_either_way(lesson, said, too, panel, sign):
+    percent, delta = said(f"#% too {too} at $\\delta = #$")
     shown = lesson("drops every repeat")
     every, moves = shown.numbers(f"δ = {delta}:")[:2]
     x, leaves, _ = exact_chain(delta)
     for_ever = np.average(x**2, weights=TARGET.pdf(x) * leaves)
-    assert round(100 * (for_ever / 2.5 - 1)) == round(100 * (moves / 2.5 - 1)) == percent
+    assert round(100 * (for_ever / 2.5 - 1)) == round(100 * (moves / 2.5 - 1)) == sign * percent
     assert every == pytest.approx(2.5, abs=0.035)  # three standard errors at δ = 1
     most_refused = abs(x[abs(x) < 5][leaves[abs(x) < 5].argmin()])
-    assert most_refused == 0 if delta == 4 else most_refused > 3
+    assert most_refused == 0 if too == "large" else most_refused > 3
     excess = histogram(shown.panels[panel])[1].max() - TARGET.pdf(0)
-    assert np.sign(excess) == -np.sign(percent)
+    assert np.sign(excess) == -sign
     assert shown.height(panel, TARGET.pdf(0), TARGET.pdf(0) + excess) > 0.05
 
 
@@ -236,6 +264,7 @@ def test_the_heat_bath_is_right_but_slower(lesson):
     (ratio, ours), (_, theirs) = shown.xy("metropolis"), shown.xy("heat-bath")
     assert (theirs < ours)[1:].all()
     assert (ours == np.minimum(1, ratio)).all()
+    assert theirs == pytest.approx(ratio / (1 + ratio))
     for outline in shown.panels[1].patches:
         corners = outline.get_xy()[1:-1]
         x, heights = (corners[::2, 0] + corners[1::2, 0]) / 2, corners[::2, 1]
@@ -244,6 +273,9 @@ def test_the_heat_bath_is_right_but_slower(lesson):
     for _, _, mean, error in (first, second):
         assert abs(mean - 2.5) < 3 * error < 0.06
     assert second[1] / first[1] == pytest.approx(1.5, abs=0.1)
+    assert [first[1], second[1]] == pytest.approx(
+        [exact_chain(4)[2], exact_chain(4, True)[2]], 0.06
+    )
     assert exact_chain(4, True)[2] / exact_chain(4)[2] == pytest.approx(1.5, abs=0.05)
 
 
@@ -256,7 +288,7 @@ def test_the_heat_bath_is_right_but_slower(lesson):
     guide="No: it meanders, and τ is far longer.",
     demos="This chain accepts 55% of its trials. Would one that accepts over 97% be better?",
 )
-def test_tiny_steps_are_accepted_and_go_nowhere():
+def test_tiny_steps_are_accepted_and_go_nowhere(said):
     def misfit(shown):
         x, heights = shown.bars()
         return abs(heights - TARGET.pdf(x)).sum()
@@ -271,16 +303,20 @@ def test_tiny_steps_are_accepted_and_go_nowhere():
             and 40 * tau(good) < tau(small) < exact_chain(0.2)[2]
         )
 
-    assert round(chain(seed=1).number()) == 55
+    assert round(chain(seed=1).number()) == said("accepts #% of")
     assert usually(holds)
-    assert exact_chain(0.2)[2] > 100 * exact_chain(4)[2]
+    long, short = (chain(preset, seed=1).settings["delta"] for preset in (None, "Too small"))
+    assert [long, short] == [said("\\delta = #$, and"), said("With $\\delta = #$")]
+    assert exact_chain(short)[2] > said("a factor of over #") * exact_chain(long)[2]
 
 
 @pytest.mark.slow
 @claim("With 200,000 it is near 800.")
-def test_a_long_chain_measures_the_tau_of_tiny_steps():
-    assert exact_chain(0.2)[2] == pytest.approx(800, rel=0.03)
-    assert usually(lambda seed: 640 < tau(chain("Too small", n=200_000, seed=seed)) < 960)
+def test_a_long_chain_measures_the_tau_of_tiny_steps(said):
+    n, near = said("With # it is near #")
+    delta = chain("Too small", seed=1).settings["delta"]
+    assert exact_chain(delta)[2] == pytest.approx(near, rel=0.03)
+    assert usually(lambda seed: abs(tau(chain("Too small", n=n, seed=seed)) / near - 1) < 0.2)
 
 
 @claim(
@@ -302,15 +338,16 @@ def test_huge_steps_make_shelves():
     "are accepted. The valley is wide.",
     "Here that means $\\delta = 7.5$, and costs only about a tenth more.",
 )
-def test_the_best_step_and_the_rule_of_thumb(lesson):
+def test_the_best_step_and_the_rule_of_thumb(lesson, said):
     left, right = lesson("deltas = ").panels
     (deltas, taus), (accepted, _) = left.lines[0].get_xydata().T, right.lines[0].get_xydata().T
     best, third = taus.argmin(), abs(accepted - 1 / 3).argmin()
-    assert (deltas[best], deltas[third]) == (6, 7.5)
+    assert (deltas[best], deltas[third]) == (said("near $\\delta = #"), said("means $\\delta = #"))
     assert taus[best] == pytest.approx(3.6, abs=0.15)
-    assert accepted[[best, third]] == pytest.approx([0.41, 1 / 3], abs=0.005)
-    assert taus[third] / taus[best] == pytest.approx(1.1, abs=0.05)
-    assert exact_chain(7.5)[2] / exact_chain(6)[2] == pytest.approx(1.1, abs=0.01)
+    assert accepted[[best, third]] == pytest.approx([said("about #%") / 100, 1 / 3], abs=0.005)
+    least, usual = (exact_chain(deltas[k])[2] for k in (best, third))
+    assert taus[third] / taus[best] - 1 == pytest.approx(said("about # more"), abs=0.05)
+    assert usual / least - 1 == pytest.approx(said("about # more"), abs=0.01)
     assert taus[(deltas >= 3) & (deltas <= 10)].max() < 2 * taus[best]
 
 
@@ -510,8 +547,8 @@ def test_other_runs_of_the_check_scatter_about_45(lesson):
 @claim("Each such move keeps the distribution $w$, and so does a **sweep**")
 def test_moving_every_atom_at_once_gives_the_same_energy(lesson):
     def log_w(points):
-        pairs = [pair_energy(pdist(each.reshape(30, 3))).sum() for each in points]
-        return -np.sum(points**2, axis=1) / 2 - pairs
+        apart = np.array([pdist(each.reshape(30, 3)) for each in points])
+        return -np.sum(points**2, axis=1) / 2 - pair_energy(apart).sum(axis=1)
 
     start = np.random.default_rng(1).normal(size=(4, 90))
     together = mclib.metropolis(log_w, start, 16_000, step=0.25, walkers=4, rng=1)
@@ -522,18 +559,25 @@ def test_moving_every_atom_at_once_gives_the_same_energy(lesson):
 
 
 @claim(
+    "The target $e^{-x}$ lives on $x > 0$. When a trial is negative, you could (a) reject it and "
+    "count the old point, (b) draw trials again until one is positive, or (c) replace it by $|x'|$",
+    "which should be 1.",
     "(a) is the ordinary rule",
     "(c) is right too",
     "(b) is wrong.",
     "The walker spends too little time there, and $\\langle x \\rangle$ comes out high.",
 )
 @pytest.mark.parametrize("at_the_wall", ["reject", "draw again", "reflect"])
-def test_drawing_again_at_a_wall_is_biased(at_the_wall):
+def test_drawing_again_at_a_wall_is_biased(lesson, said, at_the_wall):
+    """The lesson's own crowd of walkers, with its line for the trial changed."""
+    trial = "x + rng.uniform(-delta, delta, x.shape)"
+    changed = {
+        "reject": trial,
+        "draw again": "rng.uniform(np.maximum(x - delta, 0), x + delta)",
+        "reflect": f"abs({trial})",
+    }
+    walk = lesson("def walk_together").function("walk_together", {trial: changed[at_the_wall]})
     rng, n = np.random.default_rng(1), 20_000
-    x = rng.exponential(size=n)
-    for _ in range(40):
-        trial = rng.uniform(np.maximum(x - 2, 0) if at_the_wall == "draw again" else x - 2, x + 2)
-        trial = abs(trial) if at_the_wall == "reflect" else trial
-        x = np.where((trial > 0) & (rng.random(n) < np.exp(x - trial)), trial, x)
-    errors = (x.mean() - 1) * np.sqrt(n)
+    x = walk(lambda x: np.where(x > 0, -x, -np.inf), rng.exponential(size=n), 2, 40, rng)
+    errors = (x.mean() - said("should be #")) * np.sqrt(n)
     assert errors > 10 if at_the_wall == "draw again" else abs(errors) < 5

@@ -208,12 +208,12 @@ def test_the_mean_count_is_its_variance(rate):
     "It is right for 3 and 500, and then sticks near 745.",
     "The smallest positive number that the computer can hold is about $e^{-745}$",
 )
-def test_the_product_underflows(lesson):
+def test_the_product_underflows(lesson, said):
     asked, means = np.reshape(lesson("def poisson_by_product").numbers(), (4, 2)).T
-    expected = np.minimum(asked, 745)
+    expected = np.minimum(asked, said("sticks near #"))
     assert asked.tolist() == [3, 500, 1000, 5000]
     assert (abs(means - expected) < 3 * np.sqrt(expected / 200)).all()
-    assert np.exp(-745) > np.exp(-746) == 0
+    assert np.exp(said("e^{#}")) > np.exp(said("e^{#}") - 1) == 0
 
 
 @claim(
@@ -362,14 +362,18 @@ def test_needed_over_left_is_fair():
     "with the last, items 6, 7 and 8, over five times too common.",
     guide="No: the last subset is over five times too common.",
 )
-def test_a_fixed_chance_favours_the_last_subset(lesson):
+def test_a_fixed_chance_favours_the_last_subset(lesson, said):
     assert see(lesson('.set("Fixed chance")').value).text == selection("Fixed chance").text
-    assert f"{(5 / 8) ** 5:.1%} {1 / 56:.1%}" == "9.5% 1.8%"
+    (refusal, times, percent), (fair, fair_percent) = said("(#)^# = #"), said("is $# = #")
+    assert [round(100 * refusal**times, 1), round(100 * fair, 1)] == [percent, fair_percent]
 
     def holds(seed):
         shown = selection("Fixed chance", seed=seed)
         items, subsets = spaced(shown, 0), spaced(shown, 1)
-        assert subsets[-1] / 56 == pytest.approx((5 / 8) ** 5, abs=0.011)  # five standard errors
+        assert len(subsets) * fair == pytest.approx(1)
+        assert subsets[-1] * fair == pytest.approx(
+            refusal**times, abs=0.011
+        )  # five standard errors
         assert shown.number("Subset") == 678
         return abs(items * 8 / 3 - 1).max() < 1 / 3 and subsets[-1] > 5 and subsets.min() < 0.5
 
@@ -394,16 +398,17 @@ def test_fair_items_do_not_make_fair_subsets():
     "They are the same event, and $e^{-3t} = 10^{-6}$ at $t = 4.6$ seconds.",
     "A sound one falls silent for that long about once in four days.",
 )
-def test_a_sound_counter_falls_silent_now_and_then():
-    t = stats.expon.isf(1e-6, scale=1 / 3)
-    assert round(t, 1) == 4.6
-    assert stats.poisson.pmf(0, 3 * t) == pytest.approx(1e-6)
-    assert round(1 / (3 * 1e-6) / 86_400) == 4
+def test_a_sound_counter_falls_silent_now_and_then(said):
+    rate, chance, seconds = said("e^{-#t} = #$ at $t = #$")
+    t = stats.expon.isf(chance, scale=1 / rate)
+    assert round(t, 1) == seconds
+    assert stats.poisson.pmf(0, rate * t) == pytest.approx(chance)
+    assert round(1 / (rate * chance) / 86_400) == said("once in # days")
 
 
 @claim("Replace what you hold by the $i$th record with probability $1/i$.")
-def test_a_reservoir_is_fair():
-    # Record i gets a die with i faces, and is taken if that shows 0.
-    throws = product(*(range(i) for i in range(1, 7)))
-    held = Counter(max(i for i, face in enumerate(throw) if face == 0) for throw in throws)
+def test_a_reservoir_is_fair(said):
+    # Record i gets a die with i faces, and is taken if that shows one of the lowest.
+    throws, lowest = product(*(range(i) for i in range(1, 7))), said("probability $#/i$")
+    held = Counter(max(i for i, face in enumerate(throw) if face < lowest) for throw in throws)
     assert held == dict.fromkeys(range(6), 120)

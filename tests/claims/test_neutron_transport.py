@@ -2,7 +2,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from scipy import integrate, linalg
+from scipy import integrate
 from scipy.special import expn
 
 import mclib
@@ -271,9 +271,10 @@ def test_the_critical_sizes_are_the_published_ones(lesson):
 
 @claim("a critical slab is one in which it has a solution with no beam, and with $c$ in place of")
 @pytest.mark.parametrize("c", PUBLISHED)
-def test_the_integral_equation_gives_the_critical_size(c):
-    beyond = expn(2, 2 * PUBLISHED[c] / 300 * (np.arange(300) + 0.5)) / 2
-    chances = linalg.toeplitz([1 - 2 * beyond[0], *-np.diff(beyond)])
+def test_the_integral_equation_gives_the_critical_size(lesson, c):
+    cell = lesson("def B(x)")
+    source = cell.source.replace("= 2, 0.9, 500", f"= {2 * PUBLISHED[c]}, 0.9, 300")
+    chances = cell.again(1, source).names["K"]
     assert c * np.linalg.eigvalsh(chances).max() == pytest.approx(1, abs=2e-5)
 
 
@@ -287,13 +288,16 @@ def test_an_endless_block():
     "We now always let it survive and score $s^j$, which has the same mean",
     "Replacing a coin by its mean can only lower the variance of each history.",
 )
-def test_weights_keep_the_mean_and_lower_the_variance():
+def test_weights_keep_the_mean_and_lower_the_variance(lesson):
+    """The lesson's own `history`, changed as the exercise asks."""
+    changes = {
+        "z, mu = 0, 1": "z, mu, weight = 0, 1, 1",
+        'if rng.random() >= s:\n            return "absorbed"': "weight *= s",
+        '"reflected"': "0",
+        '"transmitted"': "weight",
+    }
+    history = lesson("def history").function("history", changes)
     rng, n, exact = np.random.default_rng(1), 50_000, 0.356501
-    z, mu, weight, scores = np.zeros(n), np.ones(n), 1, []
-    while len(z):
-        z = z + mu * rng.exponential(size=len(z))
-        scores += [weight] * np.sum(z > 2) + [0] * np.sum(z < 0)
-        z = z[(z >= 0) & (z <= 2)]
-        mu, weight = rng.uniform(-1, 1, len(z)), 0.9 * weight
+    scores = [history(2, 0.9, rng) for _ in range(n)]
     assert np.mean(scores) == pytest.approx(exact, abs=5 * np.std(scores) / np.sqrt(n))
     assert np.var(scores) < 0.9 * exact * (1 - exact)

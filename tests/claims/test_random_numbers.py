@@ -93,14 +93,15 @@ def test_a_seed_repeats_its_sequence(lesson):
     "**A count scatters by about $\\sqrt E$.** Here that is $\\sqrt{2000} \\approx 45$, and most "
     "of the counts lie within that band. A perfectly level top would be as suspicious",
 )
-def test_counts_scatter_by_the_root_of_their_mean(lesson):
+def test_counts_scatter_by_the_root_of_their_mean(lesson, said):
     cell = lesson("its top, magnified")
     counts = cell.panels[1].patches[1].get_data().values
     assert 1e-6 < stats.chisquare(counts).pvalue < 1 - 1e-6
-    assert stats.binom(100_000, 1 / 50).var() == pytest.approx(2000 * (1 - 1 / 50))
+    (mean, root), bins = said("\\sqrt{#} \\approx #"), len(counts)
+    assert stats.binom(round(counts.sum()), 1 / bins).var() == pytest.approx(mean * (1 - 1 / bins))
     (band,) = cell.artists("2,000 ± 45")
     low, high = band.get_y(), band.get_y() + band.get_height()
-    assert (high - low) / 2 == round(math.sqrt(counts.mean()))
+    assert (high - low) / 2 == round(math.sqrt(counts.mean())) == root
     assert 0.5 < np.mean((low <= counts) & (counts <= high)) < 1
     assert cell.height(1, low, high) > 0.2
     bell = 100_000 * np.diff(stats.norm.cdf(np.linspace(-4, 4, 51)))
@@ -331,15 +332,16 @@ def test_only_another_design_exposes_randu(lesson):
     "all three.",
     "It passed the test",
 )
-def test_chi_square_catches_randu_in_three_dimensions(lesson):
+def test_chi_square_catches_randu_in_three_dimensions(lesson, said):
     cell = lesson("def chi_square")
     _, chi2, p = np.reshape(cell.numbers(), (9, 3)).T
-    assert 200 < (chi2[2] - 4095) / 90 < 1000
+    cells, (mean, deviation) = said("are # cells"), said("= # \\pm #")
+    assert 200 < (chi2[2] - mean) / deviation < 1000
     assert (abs(np.delete(p, 2) - 0.5) < 0.49).all()
     rng = np.random.default_rng(1)
     values = [cell.names["chi_square"](rng.random((100, 2)), 2) for _ in range(1000)]
     assert np.mean(values) == pytest.approx(3, abs=5 * math.sqrt(6 / 1000))
-    assert int(stats.chi2(4095).std()) == 90
+    assert (cells - 1, int(stats.chi2(cells - 1).std())) == (mean, deviation)
 
 
 @claim(
@@ -413,9 +415,9 @@ def test_reseeding_and_its_cures(lesson):
     "The two agree for two steps and then part. The wrong sequence still *looks* random",
     "this one repeats itself within 24,000 steps. Change `int32` to `int64` and the lines agree.",
 )
-def test_overflow_makes_another_generator(lesson):
+def test_overflow_makes_another_generator(lesson, said):
     cell = lesson("np.int32")
-    assert (16807 * (2**31 - 2)).bit_length() == 46
+    assert (16807 * (2**31 - 2)).bit_length() == said("# bits")
     ours, exact = cell.numbers("ours:")[:5], cell.numbers("exact:")[:5]
     assert np.equal(ours, exact).tolist() == [True, True, False, False, False]
     assert fills_the_square(np.reshape(cell.names["states"][:4000], (-1, 2)) / 2**31)

@@ -55,16 +55,17 @@ def bars_of(panel):
 
 
 @claim(
-    "Its peak is $1/e = 0.368$, at $x = 1$, and less than a millionth of its area lies beyond",
+    "Its peak is $1/e = 0.368$, at $x = 1$, and less than a millionth of its area lies beyond "
+    "$x = 4$",
     "Here the integral happens to be known, $\\sqrt\\pi/4$, and so is the mean speed",
     "Seven darts in ten are wasted",
 )
-def test_a_box_keeps_the_ratio_of_areas(lesson):
+def test_a_box_keeps_the_ratio_of_areas(lesson, said):
     cell, x = lesson("def rejection_in_box"), np.linspace(0, 4, 401)
     w = cell.names["speeds"](x)
     assert w == pytest.approx(SPEEDS.pdf(x) * np.sqrt(np.pi) / 4)
     assert (x[w.argmax()], round(w.max(), 3)) == (1, 0.368)
-    assert SPEEDS.sf(4) < 1e-6
+    assert SPEEDS.sf(said("beyond $x = #")) < 1e-6
     kept, _, mean, error = cell.numbers()
     ratio, exact = lesson("exact mean {2 /").numbers()
     assert kept / 100_000 == pytest.approx(ratio, abs=0.007)  # five standard errors
@@ -167,9 +168,10 @@ def test_the_library_sees_a_dip_only_where_darts_land(lesson):
     "it lies below $1 + 3/\\alpha$",
     "At $\\alpha = 1$ the density is down to a hundredth of its peak by $\\gamma = 10$",
 )
-def test_the_gas_and_its_exact_values(lesson):
+def test_the_gas_and_its_exact_values(lesson, said):
     rest = constants.m_e * constants.c**2
-    assert (round(rest / constants.eV / 1e3), round(rest / constants.k / 1e9)) == (511, 6)
+    assert round(rest / constants.eV / 1e3) == said("#$ keV")
+    assert round(rest / constants.k, -9) == said("# kelvin")
     cell = lesson("def mode")
     w, mode = cell.names["gas"], cell.names["mode"]
     assert cell.numbers("mode") == [2.246980, 0.294176, 3.370441]
@@ -325,11 +327,13 @@ def test_the_price_of_a_box():
     "for a threshold of 6, that is one in a billion",
     "It is largest at $x = \\pm 1$, where it is $\\sqrt{2\\pi/e} = 1.52$, so the acceptance is 66%",
 )
-def test_the_figures_of_the_last_exercises():
-    assert special.ndtr(-6) == pytest.approx(1e-9, rel=0.02)
+def test_the_figures_of_the_last_exercises(said):
+    threshold, tries = said("threshold of #, that is one in #")
+    assert special.ndtr(-threshold) * tries == pytest.approx(1, rel=0.02)
     x = np.linspace(0, 10, 1001)
     ratio = stats.norm.pdf(x) / stats.cauchy.pdf(x)
-    assert (x[ratio.argmax()], round(ratio.max(), 2), round(100 / ratio.max())) == (1, 1.52, 66)
+    assert x[ratio.argmax()] == said("\\pm #")
+    assert [round(ratio.max(), 2), round(100 / ratio.max())] == said("#$, so the acceptance is #%")
 
 
 @claim(
@@ -339,18 +343,18 @@ def test_the_figures_of_the_last_exercises():
     "Ask for 10 draws, and usually nothing complains.",
     "each draw takes over 1,000 darts, so ask for 1,000 draws and the library nearly always",
 )
-def test_only_a_small_sample_hides_a_gaussian_over_a_cauchy():
+def test_only_a_small_sample_hides_a_gaussian_over_a_cauchy(said):
     def w(x):
         return 1 / (np.pi * (1 + x**2))
 
     def q(x):
-        return 1000 * np.exp(-(x**2) / 2) / np.sqrt(2 * np.pi)
+        return area * np.exp(-(x**2) / 2) / np.sqrt(2 * np.pi)
 
     def refuses(n, seed):
         return refused(w, q, lambda k, rng: rng.normal(size=k), n, seed)
 
-    x = np.linspace(0, 10, 1001)
+    x, area = np.linspace(0, 10, 1001), said("of area #")
     dip = x[q(x) < w(x)].min()
-    assert (round(dip, 1), round(200 * stats.cauchy.sf(dip))) == (4.5, 14)
+    assert (round(dip, 1), round(200 * stats.cauchy.sf(dip))) == (said("|x| = #"), said("has #%"))
     assert usually(lambda seed: not refuses(10, seed))
     assert sum(refuses(1000, seed) for seed in range(1, 21)) >= 19

@@ -84,7 +84,7 @@ def test_the_band_is_the_standard_error_and_stays_in_sight():
     "The estimate is often outside the band, but seldom by much.",
     "within one standard error 68% of the time, within two 95% of the time, and within three 99.7%",
 )
-def test_the_estimate_strays_from_the_band():
+def test_the_estimate_strays_from_the_band(said):
     errors = np.array([abs(4 * darts(seed=seed).number() / 500 - np.pi) for seed in SEEDS])
     off = errors / (SIGMA / np.sqrt(500))
     assert np.sum(off > 1) >= 3
@@ -92,20 +92,22 @@ def test_the_estimate_strays_from_the_band():
     hits = np.arange(501)
     distance = abs(4 * hits / 500 - np.pi) / (SIGMA / np.sqrt(500))
     within = [stats.binom.pmf(hits[distance < k], 500, np.pi / 4).sum() for k in (1, 2, 3)]
-    assert within == pytest.approx([0.68, 0.95, 0.997], abs=0.01)
+    percents = said("error #% of the time, within two #% of the time, and within three #%")
+    assert np.multiply(within, 100) == pytest.approx(percents, abs=1)
 
 
 @claim(
     "The running estimate crosses the true value now and then, as the explorer shows",
     "355 hits in 452 darts gives 3.1415929, right to six decimals, with a standard error of 0.08",
 )
-def test_the_estimate_crosses_pi():
+def test_the_estimate_crosses_pi(said):
     def holds(seed):
         above = darts(n=1000, seed=seed).xy("estimate")[1][9:] > np.pi
         return above.any() and not above.all()
 
     assert usually(holds)
-    assert f"{4 * 355 / 452:.7f} {SIGMA / 452**0.5:.2f}" == "3.1415929 0.08"
+    hits, n, estimate = said("# hits in # darts gives #")
+    assert (round(4 * hits / n, 7), round(SIGMA / n**0.5, 2)) == (estimate, said("error of #"))
 
 
 def seven_wins(**moves):
@@ -192,8 +194,9 @@ def test_runs_scatter_by_the_standard_error(lesson):
     "A correct program is 6.5 standard errors out less than once in ten billion runs.",
     "Yet 3.2 from 1,000 darts, which looks far worse, is only 1.1 standard errors out",
 )
-def test_close_is_not_right(lesson):
+def test_close_is_not_right(lesson, said):
     off = lesson("the result is off by").number("off by")
-    assert off == 6.5
-    assert 2 * stats.norm.sf(off) < 1e-10
-    assert round((3.2 - np.pi) / (SIGMA / np.sqrt(1000)), 1) == 1.1
+    assert off == said("program is # standard")
+    assert 2 * stats.norm.sf(off) < 1 / said("once in # runs")
+    estimate, n = said("Yet # from # darts")
+    assert round((estimate - np.pi) / (SIGMA / np.sqrt(n)), 1) == said("only # standard")

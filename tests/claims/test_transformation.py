@@ -323,8 +323,8 @@ def steps(shown):
     "the CDF of $N$ exact draws and the true one averages $0.87/\\sqrt N$",
     "With more draws than the readout gives, the table is the larger error.",
 )
-def test_the_readout_gives_the_draws_whose_noise_matches_the_table():
-    assert round(stats.kstwobign.mean(), 2) == 0.87
+def test_the_readout_gives_the_draws_whose_noise_matches_the_table(said):
+    assert round(stats.kstwobign.mean(), 2) == said("averages $#/")
     for shown in (table(), table("with long tails"), table("with a sharp peak", 200)):
         error, n = shown.numbers()
         u = np.sort(np.random.default_rng(1).random((200, int(n))))
@@ -400,6 +400,9 @@ def test_the_lighthouse():
     "So $\\cos\\theta = 1 - 2u$",
     "must each have mean square $1/3$. Your friend's $\\langle \\cos^2\\theta \\rangle$ is $1/2$.",
 )
-def test_a_random_direction():
-    assert integrate.quad(lambda u: (1 - 2 * u) ** 2, 0, 1)[0] == pytest.approx(1 / 3)
-    assert integrate.quad(lambda u: np.cos(np.pi * u) ** 2, 0, 1)[0] == pytest.approx(1 / 2)
+def test_a_random_direction(said):
+    a, b = said("\\cos\\theta = # - #u")
+    assert integrate.quad(lambda u: (a - b * u) ** 2, 0, 1)[0] == pytest.approx(said("square $#$"))
+    assert integrate.quad(lambda u: np.cos(np.pi * u) ** 2, 0, 1)[0] == pytest.approx(
+        said("is $#$")
+    )

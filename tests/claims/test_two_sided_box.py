@@ -1,4 +1,6 @@
 from functools import cache
+from itertools import cycle
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -41,11 +43,18 @@ def returns(**moves):
     return shown.number("returns")
 
 
-def transitions(particles, uphill=1.0):
+def transitions(particles):
     """Row n holds the chances of the next count, when n are on the left."""
     left = np.arange(particles + 1) / particles
-    moves = np.diag(left[1:], -1) + np.diag(uphill * (1 - left[:-1]), 1)
-    return moves + np.diag(1 - moves.sum(axis=1))
+    return np.diag(left[1:], -1) + np.diag(1 - left[:-1], 1)
+
+
+def transitions_of(box, particles):
+    """The same for a function like the lesson's, which is given evenly spaced u for one step."""
+    u = (np.arange(10 * particles) + 0.5) / (10 * particles)
+    rng = SimpleNamespace(random=cycle(u).__next__)
+    ends = [[box(particles, left, 1, rng)[0] for _ in u] for left in range(particles + 1)]
+    return np.array([np.bincount(row, minlength=particles + 1) for row in ends]) / len(u)
 
 
 @claim("Those are the last five counts of 10,000 steps, for 1,000 particles that all began")
@@ -142,14 +151,17 @@ def test_the_mean_follows_the_line_further_than_one_run(lesson):
 @claim(
     "variance $N/4$, which is 250 for our box",
     "The variance agrees. Two million steps give it to only about 2%",
+    "An excess decays as $(1 - 2/N)^k$",
     "summing the geometric series gives $\\tau = N - 1$. This run's $\\tau$ is within 10% of that.",
 )
-def test_the_variance_and_the_memory(lesson):
+def test_the_variance_and_the_memory(lesson, said):
     variance, error, tau = lesson("τ of the count").numbers()
-    assert variance == pytest.approx(250, abs=2 * error)
+    assert variance == pytest.approx(said("is # for our box"), abs=2 * error)
     assert round(100 * error / variance) == 2
-    assert 1 + 2 * np.sum(0.998 ** np.arange(1, 20_000)) == pytest.approx(999)
-    assert tau == pytest.approx(999, rel=0.1)
+    particles = said("variance $N/#$") * said("is # for our box")
+    decay, exact = 1 - said("(1 - #/N)^k") / particles, particles - said("\\tau = N - #")
+    assert 1 + 2 * np.sum(decay ** np.arange(1, 20_000)) == pytest.approx(exact)
+    assert tau == pytest.approx(exact, rel=said("within #%") / 100)
 
 
 @claim(
@@ -209,13 +221,13 @@ def test_the_returns_die_out():
     "Hardly ever. All-left is one microstate in $2^N$, so six more particles make it 64 times",
     "The chance that a run shows any return is about 1 in 8.",
 )
-def test_one_run_in_eight_returns_with_twelve():
+def test_one_run_in_eight_returns_with_twelve(said):
     step, early, evened, back = transitions(12), np.eye(13)[12], np.zeros(13), 0
     for _ in range(600):
         early, evened = early @ step, evened @ step
         evened[6], early[6] = evened[6] + early[6], 0
         back, evened[12] = back + evened[12], 0
-    assert round(1 / back) == 8
+    assert round(1 / back) == said("about 1 in #")
     runs = [mclib.two_sided_box(12, 12, 600, rng=seed) for seed in range(1, 501)]
     seen = sum(12 in run[np.argmax(run == 6) :] for run in runs)
     assert stats.binomtest(seen, 500, back).pvalue > 1e-6
@@ -290,8 +302,10 @@ def test_a_fluctuation_rises_as_it_falls(lesson):
 
 
 @claim("in equilibrium every path is exactly as likely as its reverse")
-def test_the_box_has_detailed_balance():
-    flow = stats.binom.pmf(np.arange(11), 10, 0.5)[:, np.newaxis] * transitions(10)
+def test_the_box_has_detailed_balance(lesson):
+    step = transitions_of(lesson("def box(").names["box"], 10)
+    assert step == pytest.approx(transitions(10))
+    flow = stats.binom.pmf(np.arange(11), 10, 0.5)[:, np.newaxis] * step
     assert flow == pytest.approx(flow.T)
 
 
@@ -312,34 +326,40 @@ def test_the_swapped_box_runs_away(lesson):
 
 
 @claim(
+    "A room holds about $10^{27}$ molecules.",
     "is $1/\\sqrt N = 3 \\times 10^{-14}$. For 1% you need $N = 10^4$.",
     "by the ideal gas law, that is a cube about 70 nanometres across",
 )
-def test_the_fluctuations_of_a_room():
-    room, speck = stats.binom(1e27, 0.5), stats.binom(10**4, 0.5)
-    assert f"{room.std() / room.mean():.0e} {speck.std() / speck.mean():.1%}" == "3e-14 1.0%"
-    volume = 1e4 * constants.k * 293 / constants.atm
-    assert round(volume ** (1 / 3) / constants.nano, -1) == 70
+def test_the_fluctuations_of_a_room(said):
+    percent, few = said("For #% you need $N = #$")
+    room, speck = stats.binom(said("$#$ molecules"), 0.5), stats.binom(few, 0.5)
+    assert f"{room.std() / room.mean():.0e}" == f"{said('sqrt N = #'):.0e}"
+    assert round(100 * speck.std() / speck.mean(), 1) == percent
+    volume = few * constants.k * 293 / constants.atm
+    assert round(volume ** (1 / 3) / constants.nano, -1) == said("# nanometres")
 
 
 @claim(
     "Two steps. The particle that has just left is chosen again with probability $1/N$.",
     "a box of 40 bounces straight back once in 40 tries, though its mean wait is a million million",
 )
-def test_the_commonest_wait_is_two_steps():
+def test_the_commonest_wait_is_two_steps(said):
     for particles in (3, 5, 8):
         run = mclib.two_sided_box(particles, particles, 200_000, rng=1)
         waits = np.diff(np.flatnonzero(run == particles))
         assert np.bincount(waits).argmax() == 2
         assert stats.binomtest(np.sum(waits == 2), len(waits), 1 / particles).pvalue > 1e-6
-    assert np.linalg.matrix_power(transitions(40), 2)[40, 40] == pytest.approx(1 / 40)
-    assert f"{2**40:.0e}" == "1e+12"
+    size, tries = said("a box of # bounces straight back once in # tries")
+    assert np.linalg.matrix_power(transitions(size), 2)[size, size] == pytest.approx(1 / tries)
+    assert f"{2**size:.0e}" == f"{said('mean wait is #'):.0e}"
 
 
 @claim(
     "on the left with probability $1/(1 + e^{\\varepsilon/kT})$, and $n_L$ is binomial",
     "The comb fades away",
 )
-def test_a_tilted_box_is_binomial_even_at_even_steps():
-    late = np.linalg.matrix_power(transitions(20, uphill=np.exp(-0.7)), 2000)[20]
+def test_a_tilted_box_is_binomial_even_at_even_steps(lesson):
+    step = transitions_of(lesson("def box(").names["box"], 20)
+    step = np.tril(step) + np.exp(-0.7) * np.triu(step)  # a move up to the left may be rejected
+    late = np.linalg.matrix_power(step + np.diag(1 - step.sum(axis=1)), 2000)[20]
     assert late == pytest.approx(stats.binom.pmf(np.arange(21), 20, 1 / (1 + np.exp(0.7))))

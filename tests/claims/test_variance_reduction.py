@@ -176,26 +176,40 @@ def test_only_sobol_points_fill_both_cells_and_slices():
     "Both gains are flattering.",
     "so the true gains are 64 times smaller than there: $7.3 \\times 10^4$ and $2.4 \\times 10^4$",
 )
-def test_the_true_gains_of_sobol_points(lesson):
+def test_the_true_gains_of_sobol_points(lesson, said):
     exact = np.array([stratified_gain(f, 256) for f in PROBLEMS])
-    assert [f"{gain:.1e}" for gain in exact] == ["7.3e+04", "2.4e+04"]
-    assert [stratified_gain(f, 2048) for f in PROBLEMS] == pytest.approx(64 * exact, rel=0.01)
+    times, *stated = said("are # times smaller than there: $#$ and $#$")
+    assert [f"{gain:.1e}" for gain in exact] == [f"{gain:.1e}" for gain in stated]
+    assert [stratified_gain(f, 2048) for f in PROBLEMS] == pytest.approx(times * exact, rel=0.01)
     assert (gains(lesson("def sobol")) > 2 * exact).all()
 
 
+def scrambled_means(lesson, n, scramblings):
+    """The mean of x⁴ over each set of n points that the lesson's `sobol` makes, 16 to a call."""
+    sobol, rng, means = lesson("def sobol").names["sobol"], np.random.default_rng(1), []
+
+    def f(x):
+        assert len(x) == n
+        means.append(np.mean(x**4))
+        return x**4
+
+    while len(means) < scramblings:
+        sobol(f, 16 * n, rng)
+    return np.array(means)
+
+
 @claim("Most scramblings are far better than average, and a rare one is far worse.")
-def test_a_few_scramblings_carry_the_variance():
-    means = [np.mean(qmc.Sobol(1, rng=seed).random(256) ** 4) for seed in range(500)]
-    squares = np.subtract(means, 0.2) ** 2
+def test_a_few_scramblings_carry_the_variance(lesson):
+    squares = (scrambled_means(lesson, 256, 500) - 0.2) ** 2
     assert 10 * np.median(squares) < squares.mean() < squares.max() / 10
 
 
 @claim("On a line, a set of 256 has the variance of one point in each of 256 strata.")
-def test_scrambled_points_have_the_variance_of_strata():
+def test_scrambled_points_have_the_variance_of_strata(lesson):
     n = 16  # with 256, it would take too many scramblings to meet enough of the rare ones
-    means = [np.mean(qmc.Sobol(1, rng=seed).random(n) ** 4) for seed in range(1500)]
-    squares, exact = np.subtract(means, 0.2) ** 2, (GRID**4).reshape(n, -1).var(axis=1).mean() / n
-    assert squares.mean() == pytest.approx(exact, abs=4 * squares.std() / np.sqrt(1500))
+    squares = (scrambled_means(lesson, n, 1500) - 0.2) ** 2
+    exact = (GRID**4).reshape(n, -1).var(axis=1).mean() / n
+    assert squares.mean() == pytest.approx(exact, abs=4 * squares.std() / np.sqrt(len(squares)))
 
 
 @claim(
@@ -379,13 +393,15 @@ def test_the_share_of_the_variance_on_one_or_two_axes(lesson):
 
 @claim(
     "even $\\rho = 0.7$ gains only a factor of 2",
+    "A control variate has $\\rho = 0.9$",
     "$1/(1 - 0.81) = 5.3$, and you get half as many calls, which leaves 2.6",
     "at $\\rho = 0.71$",
 )
-def test_the_arithmetic_of_a_costly_control():
-    gain = 1 / (1 - np.array([0.7, 0.9, 0.71]) ** 2)
-    assert (gain / [1, 2, 2]).round(1).tolist() == [2, 2.6, 1]
-    assert round(gain[1], 1) == 5.3
+def test_the_arithmetic_of_a_costly_control(said):
+    rho = np.array([said(f"{words} $\\rho = #$") for words in ("even", "has", "at")])
+    gain = 1 / (1 - rho**2)
+    assert (gain / [1, 2, 2]).round(1).tolist() == [said("factor of #"), said("leaves #"), 1]
+    assert [round(rho[1] ** 2, 2), round(gain[1], 1)] == said("(1 - #) = #")
 
 
 @claim(
@@ -393,15 +409,18 @@ def test_the_arithmetic_of_a_costly_control():
     "the error falls only as $N^{-5/4}$, and for large $N$ you do worse than with stratification "
     "alone",
 )
-def test_importance_sampling_spoils_the_rate_of_strata():
+def test_importance_sampling_spoils_the_rate_of_strata(said):
     def error(power, factor, n):
         edges = np.linspace(0, 1, n // 2 + 1)
         mean, square = (np.diff(edges**p) / p * (n // 2) for p in (power + 1, 2 * power + 1))
         return factor * np.sqrt(np.mean(square - mean**2) / n)
 
-    assert np.log2(error(0.25, 0.25, 2048) / error(0.25, 0.25, 1024)) == pytest.approx(-1.25, 0.01)
-    assert error(0.25, 0.25, 1024) < error(4, 1, 1024)
-    assert error(0.25, 0.25, 2**15) > error(4, 1, 1024) * 32**-1.5
+    power, divisor = said("u^{#}/#")
+    assert 1 / divisor / (power + 1) == pytest.approx(0.2)  # the integral is still that of x⁴
+    few, more, many = (error(power, 1 / divisor, n) for n in (1024, 2048, 2**15))
+    assert np.log2(more / few) == pytest.approx(said("N^{#}"), 0.01)
+    assert few < error(4, 1, 1024)
+    assert many > error(4, 1, 1024) * 32**-1.5
 
 
 @claim(
@@ -409,8 +428,9 @@ def test_importance_sampling_spoils_the_rate_of_strata():
     "For $x^4$ the control alone gains 4.00, leaving aside its pilot "
     "run, and with pairs only 2.17.",
 )
-def test_pairs_spoil_a_straight_control():
-    f = GRID**4
+def test_pairs_spoil_a_straight_control(said):
+    f = GRID ** said("For $x^#$")
     left = f - np.polyfit(GRID, f, 1)[0] * (GRID - 0.5)
     pairs = (left + left[::-1]) / 2
-    assert f"{f.var() / left.var():.2f} {f.var() / (2 * pairs.var()):.2f}" == "4.00 2.17"
+    assert round(f.var() / left.var(), 2) == said("alone gains #")
+    assert round(f.var() / (2 * pairs.var()), 2) == said("pairs only #")

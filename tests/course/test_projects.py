@@ -83,6 +83,8 @@ def test_the_lamp():
     for value, variance in zip(best, np.diag(covariance), strict=True):
         assert f"{value:.6f} \\pm {np.sqrt(variance):.6f}" in known(5)
     b1, b2 = np.arange(0.001, 10, 0.002), np.arange(0.0005, 10, 0.001)
-    marginal = [np.sum(((y - np.outer(b1, x**power)) ** 2).sum(axis=1) ** -3) for power in b2]
+    # The sum of squared residuals is a quadratic in b1.
+    squares = (y @ y + b1 * (b1 * (f @ f) - 2 * (y @ f)) for f in x ** b2[:, np.newaxis])
+    marginal = [np.sum(1 / (s * s * s)) for s in squares]
     low, middle, high = np.interp([0.16, 0.5, 0.84], np.cumsum(marginal) / sum(marginal), b2 + 5e-4)
     assert f"median {middle:.3f}, and its middle 68% runs from {low:.3f} to {high:.3f}" in known(5)

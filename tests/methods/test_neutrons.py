@@ -1,4 +1,5 @@
 import math
+from functools import cache
 
 import numpy as np
 import pytest
@@ -8,12 +9,17 @@ from laws import Skewed, agrees, covers
 from mclib.methods import neutrons
 
 
+@cache
+def two_paths_thick(scattering):
+    return mclib.slab(2, scattering, 1e6, rng=1)
+
+
 @pytest.mark.parametrize(
     ("fate", "exact"), [("reflected", 0.361649), ("transmitted", 0.356501), ("absorbed", 0.281850)]
 )
 def test_the_reference_slab(fate, exact):
-    assert agrees(getattr(mclib.slab(2, 0.9, 1e6, rng=1), fate), exact)
-    assert not agrees(getattr(mclib.slab(2, 0.88, 1e6, rng=1), fate), exact)
+    assert agrees(getattr(two_paths_thick(0.9), fate), exact)
+    assert not agrees(getattr(two_paths_thick(0.88), fate), exact)
 
 
 def test_a_pure_absorber():

@@ -28,11 +28,12 @@ def speeds(n, rng):
     ids=["exponential", "normal", "rejection"],
 )
 def test_samplers_follow_their_laws(sampler, law):
-    assert fits(sampler(N, 1), law.cdf)
+    draws = sampler(N, 1)
+    assert fits(draws, law.cdf)
     assert fits(sampler(N, mclib.minstd()), law.cdf)
     assert not fits(sampler(N, Skewed(1.1)), law.cdf)
     assert sampler(0, 1).shape == (0,)
-    assert np.array_equal(sampler(101, 1), sampler(N, 1)[:101])
+    assert np.array_equal(sampler(101, 1), draws[:101])
 
 
 def test_the_two_normals_of_a_pair_are_independent():

@@ -1,6 +1,8 @@
 """Tie a test to the words that it bears out, and find the sentences that no test quotes."""
 
+import math
 import re
+from fractions import Fraction
 from functools import cache
 
 import pytest
@@ -10,12 +12,37 @@ from mclib import explore
 from project import DEMOS, LESSONS, ROOT, read, source
 
 SEEDS, MOST = range(1, 21), 15
+WORDS = {
+    "a": 1, "three": 3, "four": 4, "six": 6, "ten": 10, "thirty": 30, "fifty": 50, "sixty": 60,
+    "hundred": 100, "million": 10**6, "billion": 10**9, "quarter": 0.25, "quarters": 0.25,
+    "tenth": 0.1,
+}  # fmt: skip
+FACTOR = rf"10\^\{{?-?\d+\}}?|-?\d+(?:,\d{{3}})*(?:[./]\d+)?|\b(?:{'|'.join(WORDS)})\b"
 
 
 def claim(*lesson, guide=(), demos=()):
     """Mark a test with words from its lesson, and from its part of the guide or of the demos."""
     quotes = {"lesson": lesson, "guide": guide, "demos": demos}
     return pytest.mark.claim(**{k: [v] if isinstance(v, str) else v for k, v in quotes.items()})
+
+
+def said(quotations, pattern):
+    r"""The number at the # of the pattern in the quotations, or a list if it has several #.
+
+    A number may be written as 18,500 or 27/16 or 3 \times 10^{-14} or "ten billion".
+    """
+    number = rf"((?:{FACTOR})(?: (?:\\times )?(?:{FACTOR}))*)"
+    wanted = number.join(map(re.escape, pattern.split("#")))
+    found = [match for words in quotations for match in re.finditer(wanted, words, re.I)]
+    assert len(found) == 1, f"{pattern!r} is in the quotations {len(found)} times"
+    factors = (re.findall(FACTOR, each.lower()) for each in found[0].groups())
+    numbers = [math.prod(map(_value, each)) for each in factors]
+    return numbers if len(numbers) > 1 else numbers[0]
+
+
+def _value(factor):
+    value = WORDS.get(factor) or float(Fraction(re.sub("[{},]", "", factor).replace("10^", "1e")))
+    return int(value) if value == int(value) and value < 2**53 else value
 
 
 def usually(holds):

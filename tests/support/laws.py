@@ -8,7 +8,11 @@ ERRORS = stats.norm.isf(LEVEL / 2)  # 4.9
 
 
 def fits(samples, cdf):
-    return stats.kstest(samples, cdf).pvalue > LEVEL
+    """The Kolmogorov-Smirnov test. Its exact p-value is slow to find when it is very small."""
+    n = len(samples)
+    gap = np.max(abs(cdf(np.sort(samples)) - (np.arange(n) + 0.5) / n)) + 0.5 / n
+    bound = 2 * np.exp(-2 * n * gap**2)  # the p-value is at most this, by the DKW inequality
+    return bound > LEVEL and stats.kstwo.sf(gap, n) > LEVEL
 
 
 def fits_counts(samples, law):

@@ -4,17 +4,15 @@ import ast
 import contextlib
 import io
 import re
-from functools import partial
 from types import FunctionType
 from unittest import mock
 
 import matplotlib.pyplot as plt
 import numpy as np
 
-from mclib.explore.engine.canvas import Sketch
+from mclib.explore.engine import layout, style
 from mclib.explore.engine.picture import Screen
 from mclib.explore.engine.plotted import Plotted
-from mclib.explore.engine.style import DESK
 from project import read
 
 NUMBER = re.compile(r"[-−]?\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]?\d+)?")
@@ -63,18 +61,22 @@ class Shown:
 
 
 class Explored(Shown):
-    """An explorer's readout and panels. They are not turned into pixels, which is slow."""
+    """An explorer's readout and panels. No legend or pixels are made, since that is slow."""
 
     def __init__(self, explorer, settings, state=None):
         self.explorer, self.settings, picture = explorer, settings, explorer._picture
         if not isinstance(picture, Plotted):
-            self.frame = picture.frame(settings, Screen(DESK, DESK.width), None)
+            self.frame = picture.frame(settings, Screen(style.DESK, style.DESK.width), None)
             super().__init__(self.frame.readout, [])
             return
         self.state = picture._evolve and picture._evolve(state, **settings)
         given = {"state": self.state} if picture._evolve else settings
-        sketch = Sketch(partial(picture.draw, **given), picture.widths, DESK)
-        super().__init__(sketch.result, sketch.figure.axes)
+        with style.in_force():
+            figure = layout.blank_figure(picture.widths, style.DESK)
+            super().__init__(picture.draw(*figure.axes, **given), figure.axes)
+            for panel in self.panels:  # settle the limits and the shape, as rendering would
+                panel.get_xlim()
+                panel.apply_aspect()
 
     def then(self, **moves):
         """The next frame, when some controls are moved from here."""
@@ -109,6 +111,16 @@ class Cell(Shown):
             if isinstance(f, FunctionType) and f.__module__ == "__main__":
                 names[name] = FunctionType(f.__code__, names, argdefs=f.__defaults__)
         return Cell(source or self.source, names)
+
+    def function(self, name, changes):
+        """One of this cell's functions, with the changes to its code that an exercise asks for."""
+        (node,) = [each for each in ast.parse(self.source).body if getattr(each, "name", 0) == name]
+        source, names = ast.get_source_segment(self.source, node), dict(self.names)
+        for old, new in changes.items():
+            assert old in source, f"{old!r} is not in {name}"
+            source = source.replace(old, new)
+        exec(source, names)
+        return names[name]
 
 
 class Lesson:
