@@ -103,7 +103,8 @@ def test_an_answer_too_slow_to_check_is_not_called_endless(clock):
 
 def test_time_spent_waiting_for_a_processor_does_not_count(clock):
     def kept_waiting(n, rng):
-        clock.spend(2 * guard.SECONDS_FOR_A_CALL, working=False)
+        if not clock.now:
+            clock.spend(2 * guard.SECONDS_IN_ALL, working=False)
         return rng.standard_normal(n)
 
     assert mclib.check("normal", kept_waiting).message == "normal: passed."

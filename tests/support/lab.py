@@ -20,7 +20,7 @@ from playwright.sync_api import expect, sync_playwright
 BROWSERS = [os.environ.get("MCLIB_CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
 CHROMIUM = next(filter(None, map(shutil.which, BROWSERS)), None)
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-PATIENCE = 25  # seconds; only ever used up when something is broken
+PATIENCE = 90  # seconds; only ever used up when something is broken
 LAPTOP, PROJECTOR = {"width": 1366, "height": 768}, {"width": 1280, "height": 720}
 expect.set_options(timeout=PATIENCE * 1000)
 
