@@ -4,7 +4,7 @@ import lab
 
 # A new sample on each way out and back, or the page would have every frame already.
 MOVES = """async ([explorer, moves]) => {
-    const slider = explorer.querySelector('[role=slider]');
+    const slider = explorer.querySelector('[type=range]');
     const buttons = [...explorer.querySelectorAll('.mclib-buttons button')];
     const resample = buttons.find(button => button.textContent.includes('New sample'));
     slider.focus();

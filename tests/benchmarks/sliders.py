@@ -38,8 +38,9 @@ w.VBox([slider, image])
 # Each slider goes four notches from its start, with a pause before each, and then back untimed.
 KEYS = """async ([area, pause]) => {
     const [times, rest] = [[], ms => new Promise(done => setTimeout(done, ms))];
-    for (const slider of area.querySelectorAll('[role=slider]')) {
-        const [low, now, high] = [slider.ariaValueMin, slider.ariaValueNow, slider.ariaValueMax];
+    for (const slider of area.querySelectorAll('[type=range], [role=slider]')) {
+        const [low, now, high] = slider.type === 'range' ? [0, slider.value, slider.max]
+            : [slider.ariaValueMin, slider.ariaValueNow, slider.ariaValueMax];
         const keys = ['ArrowRight', 'ArrowLeft'];
         const [out, back] = high - now >= now - low ? keys : keys.reverse();
         const notches = Math.min(4, Math.max(high - now, now - low));
@@ -67,9 +68,9 @@ JUMPS = """async area => {
 # Pictures a second, from the slider's start, over the first 30 or to its end.
 PLAY = """async area => {
     const [play, stop] = area.querySelectorAll('.mclib-player button');
-    const slider = area.querySelector('[role=slider]');
+    const slider = area.querySelector('[type=range]');
     await timed(area, () => stop.click());
-    const frames = Math.min(30, slider.ariaValueMax - slider.ariaValueMin);
+    const frames = Math.min(30, slider.max);
     await timed(area, () => play.click());
     const began = performance.now();
     for (let k = 1; k < frames; k++) await timed(area, () => {});
