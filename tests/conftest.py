@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -5,6 +6,8 @@ from hypothesis import settings
 
 # The workers already use every core, so NumPy's own threads would only wait for one another.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# A figure is thousands of objects, and each collection goes through all that pytest keeps.
+gc.set_threshold(100_000)
 FAILED = pytest.StashKey()
 
 # The same examples on every run, and no clock.
@@ -56,7 +59,8 @@ def spare_pages(server):
 def notebook(request, browser, server, spare_pages):
     """Gives a notebook with these cells. Our scripts in it must raise no error.
 
-    A test that leaves its mark on the page or the kernel asks for one of its `own`.
+    A test that changes the page for good asks for one of its `own`, and one that only harms the
+    kernel says `spoils_kernel`.
     """
     import lab
 
@@ -66,22 +70,24 @@ def notebook(request, browser, server, spare_pages):
         if "blob:" in error.stack:  # the explorers' code is loaded from one, and JupyterLab's not
             errors.append(error)
 
-    def open_with(*cells, own=False, viewport=lab.LAPTOP, **options):
+    def open_with(*cells, own=False, spoils_kernel=False, viewport=lab.LAPTOP, **options):
         key = None if own else str(options)
         if page := spare_pages.pop(key, None):
             page.set_viewport_size(viewport)
             lab.refill(page, cells)
         else:
             page = lab.open_cells(browser, server, *cells, viewport=viewport, **options)
-        used.append((key, page))
+        used.append((key, page, spoils_kernel))
         page.on("pageerror", note)
         return page
 
     yield open_with
-    for key, page in used:
+    for key, page, spoils_kernel in used:
         page.remove_listener("pageerror", note)
         if key is None or key in spare_pages or request.node.stash.get(FAILED, False):
             lab.close(page)
+        elif spoils_kernel:
+            spare_pages[key] = lab.turn_to(page, lab.write_cells(server, [""]))
         else:
             lab.refill(page, [""])
             spare_pages[key] = page
@@ -90,8 +96,13 @@ def notebook(request, browser, server, spare_pages):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Whatever needs a browser is slow, but for the one test that is marked as quick."""
+    """Whatever needs a browser is slow, but for the one test that is marked as quick.
+
+    So is every claim. That its words are still in the lesson is checked quickly, by itself.
+    """
     for item in items:
+        if item.get_closest_marker("claim"):
+            item.add_marker("slow")
         if "browser" in getattr(item, "fixturenames", ()):
             item.add_marker("browser")
             if not item.get_closest_marker("quick"):

@@ -201,6 +201,7 @@ def test_an_installation_without_lessons_warns_against_installing_by_name(monkey
         copy(tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("locale", [{}, ASCII_LOCALE], ids=["default", "ascii"])
 def test_spaces_and_accents(tmp_path, monkeypatch, locale):
     for name, value in locale.items():

@@ -1,6 +1,5 @@
 """Each module here holds the claims of the lesson that shares its stem."""
 
-import gc
 from functools import partial
 
 import pytest
@@ -10,15 +9,11 @@ from shown import Lesson
 
 
 @pytest.fixture(scope="module", autouse=True)
-def _less_garbage_collection(request):
-    """A figure is thousands of objects, and each collection goes through all that are kept."""
-    usual = gc.get_threshold()
-    gc.set_threshold(200_000)
+def _free_cached_figures(request):
     yield
     for helper in vars(request.module).values():
         if hasattr(helper, "cache_clear") and helper.__module__ == request.module.__name__:
             helper.cache_clear()
-    gc.set_threshold(*usual)
 
 
 @pytest.fixture(scope="module")

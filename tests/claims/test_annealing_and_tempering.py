@@ -185,7 +185,6 @@ def test_the_tour_cools():
     assert usually(holds)
 
 
-@pytest.mark.slow
 @claim(
     "Press **Cooled**",
     "The length jitters downward.",
@@ -408,7 +407,6 @@ def test_time_to_success(said):
     assert [round(long, 2), math.ceil(long)] == said("it is #, so # of them")
 
 
-@pytest.mark.slow
 @claim("the median tour is over 10% too long, where reversals come within 1%")
 def test_exchanges_do_worse_than_reversals(lesson):
     names, rng, lengths = lesson("def anneal").names, np.random.default_rng(1), []

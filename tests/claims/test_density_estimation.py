@@ -186,7 +186,6 @@ def test_the_formulas_for_bias_and_variance(said):
     assert round(ours / best * (4 / 3) ** 0.2, 1) == gaussian  # whose best is (4/3)^0.2
 
 
-@pytest.mark.slow
 @claim(
     "Only four times, since $1000^{0.2} \\approx 4$.",
     "Take $N$ from 10 to 10,000. On average the rule shrinks fourfold, and it ends to the right of "

@@ -160,7 +160,6 @@ def test_the_slope_of_a_small_run_is_mostly_noise():
         assert low <= drawn.min() < drawn.max() <= high
 
 
-@pytest.mark.slow
 @claim(
     "Press **Enough**, which is also shown below, on a finer scale. The slope is now plain, and "
     "the line leads back to within two errors of the exact value.",
@@ -182,7 +181,6 @@ def test_enough_configurations_show_the_slope(lesson):
     assert lesson('.set("Enough")').value._settings == time_step("Enough", seed=1).settings
 
 
-@pytest.mark.slow
 @claim("Press **Corrected** for a look at the second cure. The slope is zero, within two errors.")
 def test_the_correction_removes_the_slope():
     def holds(seed):

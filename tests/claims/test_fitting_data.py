@@ -172,7 +172,6 @@ def test_three_walkers(lesson):
     assert not is_the_posterior(1.001 * cell.names["runs"]["new coordinates"][..., 0])
 
 
-@pytest.mark.slow
 @claim("the four traces can still be told apart, and $\\hat R$ fails", "they merge into one band")
 def test_r_hat_tells_the_slow_walkers_from_the_quick(lesson):
     cell = lesson("def r_hat")
@@ -350,7 +349,6 @@ def test_long_strides_rescue_the_walker_in_two_dimensions():
     assert mclib.autocorrelation_time(walked) < 25 * mclib.autocorrelation_time(glided)
 
 
-@pytest.mark.slow
 @claim(
     "Press **Twenty parameters**",
     "The 18 that are not drawn",
@@ -372,7 +370,6 @@ def test_no_step_rescues_the_walker_in_twenty_dimensions():
     assert mclib.autocorrelation_time(twenty) < 1.5 * mclib.autocorrelation_time(two)
 
 
-@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*too few to trust tau")  # of some of the repeats
 @claim(
     "These figures are rough",

@@ -75,7 +75,6 @@ def scores(shown):
     return n, np.array([(estimate - np.pi) * np.sqrt(n) / SIGMA for _, estimate in paths])
 
 
-@pytest.mark.slow
 @claim(
     "No. The band narrows just as fast as the run settles, so runs stray from it as often at a "
     "million points as at a thousand.",

@@ -170,7 +170,6 @@ def test_the_lattice_lives_on_and_plays_for_five_minutes():
     assert len(clock.values) / clock.fps == pytest.approx(300, abs=1)
 
 
-@pytest.mark.slow
 @claim(
     "lower $T$ a notch at a time. The patches grow slowly at first, and then fast as you near 2.27",
     "It has patches of every size, from single spins to much of the lattice.",
@@ -218,7 +217,6 @@ def test_a_quench_makes_domains_that_coarsen():
     assert usually(holds)
 
 
-@pytest.mark.slow
 @claim(
     "In some samples, the first among them, a stripe right round the lattice survives for thousands"
 )
@@ -234,7 +232,6 @@ def test_a_stripe_sometimes_survives():
     assert not all(map(striped, SEEDS[1:]))
 
 
-@pytest.mark.slow
 @claim(
     'Now choose the start "all up", and raise $T$ as it plays.',
     "The magnetisation holds on up to 2.2, and has collapsed by 2.5.",
@@ -267,7 +264,6 @@ def test_a_large_cold_lattice_keeps_its_sign(lesson):
     assert 16**2 * (energy(stripe) - energy(plain)) == 4 * 16
 
 
-@pytest.mark.slow
 @claim("so the wait grows exponentially with $L$", "a large lattice keeps one sign")
 def test_the_wait_to_turn_over_grows_exponentially():
     rates = [np.mean([*map(turns, side_by_side(size, 2, 3000, 100))]) for size in (4, 6, 8, 10)]
@@ -293,7 +289,6 @@ def steepest(curve):
     return max((abs(curve[b] - curve[a]) / (b - a), (a + b) / 2) for a, b in spans)
 
 
-@pytest.mark.slow
 @claim(
     "On the $4 \\times 4$ lattice below, $\\tau$ is a few sweeps at every temperature.",
     "In between, near $T_c$, where the patches are largest.",
@@ -314,7 +309,6 @@ def test_a_larger_lattice_is_slowest_near_the_critical_point():
     assert max(peaks) > 2 * min(peaks)
 
 
-@pytest.mark.slow
 @claim(
     "The fall of $|m|$ grows steeper, and the tail above $T_c$ sinks toward zero.",
     "Only the infinite lattice has a sharp transition.",
@@ -335,7 +329,6 @@ def test_clusters_agree_with_the_exact_sums(lesson):
     assert misses(lesson, "measure(wolff").max() < 2
 
 
-@pytest.mark.slow
 @claim(
     "Metropolis's $\\tau$ passes 40 sweeps, and its slope rises to about 2.",
     "Wolff's stays below 4.",
@@ -364,7 +357,6 @@ def test_clusters_win_the_race(lesson):
     assert usually(stays_quick)
 
 
-@pytest.mark.slow
 @claim(
     "Slope and variance agree.",
     "Both $c$ and $\\chi$ peak a little above $T_c$.",
@@ -420,7 +412,6 @@ def test_the_coldest_flips(lesson):
     assert 0.5 < 2 * 4 * pair / (1 - 2 * single - exact) < 1  # two pairs a site, each worth 4
 
 
-@pytest.mark.slow
 @claim(
     "Cold, $m = \\pm m_0$, and $U = 2/3$.",
     "and $U = 0$. A larger lattice is nearer to both limits.",

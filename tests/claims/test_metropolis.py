@@ -310,7 +310,6 @@ def test_tiny_steps_are_accepted_and_go_nowhere(said):
     assert exact_chain(short)[2] > said("a factor of over #") * exact_chain(long)[2]
 
 
-@pytest.mark.slow
 @claim("With 200,000 it is near 800.")
 def test_a_long_chain_measures_the_tau_of_tiny_steps(said):
     n, near = said("With # it is near #")
@@ -503,7 +502,6 @@ def pair_energy(s):
     return 3 * np.exp(-(s**2)) - np.exp(-(s**2) / 4)
 
 
-@pytest.mark.slow
 @claim(
     "Both traces fall from the scattered start, and level off well within the burn-in.",
     "In this run the check is two standard errors above 45",
@@ -530,7 +528,6 @@ def test_thirty_atoms_settle_into_a_cluster(lesson):
     assert shown.xy("end").std() < shown.xy("start").std() / 2
 
 
-@pytest.mark.slow
 @claim("on average, which makes 45", "which chance allows; run the cell again to see")
 def test_other_runs_of_the_check_scatter_about_45(lesson):
     names, off = lesson("start = rng.uniform").names, []
@@ -543,7 +540,6 @@ def test_other_runs_of_the_check_scatter_about_45(lesson):
     assert abs(np.mean(off)) < 3 / np.sqrt(len(off))
 
 
-@pytest.mark.slow
 @claim("Each such move keeps the distribution $w$, and so does a **sweep**")
 def test_moving_every_atom_at_once_gives_the_same_energy(lesson):
     def log_w(points):

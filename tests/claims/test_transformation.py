@@ -170,7 +170,6 @@ def test_the_histogram_hides_one_per_cent():
     assert pixels < shown.artists("exact")[0].get_linewidth() * panel.figure.dpi / 72
 
 
-@pytest.mark.slow
 @claim(
     "with ten million draws the residuals are far off",
     "Press **1% wrong**, and then **1% wrong, 10⁷ draws**, which gives this:",

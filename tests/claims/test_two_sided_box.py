@@ -248,7 +248,6 @@ def test_the_scatter_falls_as_the_root_of_n():
     assert usually(holds)
 
 
-@pytest.mark.slow
 @claim("to 20,000. The curve is now almost smooth, and **New sample** hardly changes it.")
 def test_a_large_box_follows_one_curve():
     def holds(seed):

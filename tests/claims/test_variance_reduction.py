@@ -228,7 +228,6 @@ def test_the_usual_error_bar_is_wrong_for_dependent_points(lesson):
     assert wrong < 0.75 * right
 
 
-@pytest.mark.slow
 @claim(
     "200 runs measure that to about two points",
     "On the smooth function all five keep their promise, to within that.",
@@ -252,7 +251,6 @@ def test_the_error_bars_hold_except_on_a_step(lesson):
         assert abs(result.value - 0.3) < np.sqrt(0.21 / 1024) / 10
 
 
-@pytest.mark.slow
 @claim(
     "Antithetic pairs lower the line a little and the control variate more, but its slope stays "
     "near $-1/2$.",
@@ -362,7 +360,6 @@ def test_a_smooth_hump_in_twelve_dimensions_defeats_sobol_points():
     assert found.max() > 2 * found.min()
 
 
-@pytest.mark.slow
 @claim(
     "The terms are uncorrelated, and one that involves $j$ axes has variance $v^j$.",
     "In 12 dimensions, 12 terms involve one axis and 66 involve two.",

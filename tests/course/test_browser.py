@@ -42,6 +42,13 @@ def server(browser, programs, tmp_path_factory):
         yield running
 
 
+@pytest.fixture(scope="module")
+def page(browser, server):
+    page = lab.open_lesson(browser, server)
+    yield page
+    lab.close(page)
+
+
 def solve(cell):
     if stub := re.match(r"def my_(\w+)\(", cell.source):
         name = stub[1]
@@ -52,25 +59,22 @@ def solve(cell):
     return stub
 
 
-def test_the_lessons_are_served_and_run_in_the_courses_own_environment(browser, server, programs):
+def test_the_lessons_are_served_and_run_in_the_courses_own_environment(page, server, programs):
     with urllib.request.urlopen(server.url("api/contents")) as reply:
         served = sorted(item["name"] for item in json.load(reply)["content"])
-    assert served == [path.name for path in NOTEBOOKS]
-    page = lab.open_lesson(browser, server)
+    assert [name for name in served if "solved_" not in name] == [path.name for path in NOTEBOOKS]
     assert lab.evaluate(page, "__import__('sys').executable").startswith(repr(str(programs))[:-1])
     assert page.locator(".Toastify__toast").all_inner_texts() == []
-    lab.close(page)
 
 
 # test_screens.py runs the demonstrations.
 @pytest.mark.parametrize("path", sorted({*NOTEBOOKS} - {DEMOS}), ids=lambda path: path.stem)
-def test_it_runs_and_every_explorer_answers_a_key(browser, server, path):
+def test_it_runs_and_every_explorer_answers_a_key(page, server, path):
     notebook = read(server.folder / path.name)
     # With the exercises solved, the explorers that a student's answer drives are there too.
     solved = [k for k, cell in enumerate(notebook.cells) if solve(cell)]
-    nbformat.write(notebook, server.folder / path.name)
-    page = lab.open_lesson(browser, server, path.name)
-    explorers = lab.run_all(page)
+    nbformat.write(notebook, server.folder / f"solved_{path.name}")
+    explorers = lab.run_all(lab.turn_to(page, f"solved_{path.name}"))
     assert explorers or path not in LESSONS
     for explorer in explorers:
         lab.nudge(explorer)
@@ -88,7 +92,6 @@ def test_it_runs_and_every_explorer_answers_a_key(browser, server, path):
     assert all(ran.cells[k].outputs[-1].data["text/plain"].endswith(": passed.") for k in solved)
     swept = f"__import__('runpy').run_path({sweep.__file__!r})['sweep_notebook']()"
     assert int(lab.evaluate(page, swept)) == len(explorers)
-    lab.close(page)
 
 
 @pytest.mark.quick

@@ -88,8 +88,9 @@ def test_a_reload_keeps_the_sliders_and_a_reopened_lesson_keeps_its_picture(note
         for output in (reopened.locator(".jp-OutputArea").nth(k) for k in (1, 2)):
             expect(output.locator("img:visible")).to_have_count(1)
             expect(output).to_have_text(ASLEEP, use_inner_text=True)
-        for menu in ASLEEP.partition("choose ")[2].rstrip(".").split(" ▸ "):  # obey it
-            reopened.get_by_role("menuitem").get_by_text(menu, exact=True).click()
+        menu, item = ASLEEP.partition("choose ")[2].rstrip(".").split(" ▸ ")  # obey it
+        reopened.locator(".lm-MenuBar").get_by_text(menu, exact=True).click()
+        reopened.locator(".lm-Menu").get_by_text(item, exact=True).click()
         lab.nudge(reopened.locator(".mclib-explorer").first)
         lab.close(reopened)
 
@@ -156,7 +157,7 @@ def test_a_slider_moved_during_a_cut_stays_where_the_hand_left_it(browser, serve
 
 
 def test_a_slow_draw_an_interrupt_a_busy_kernel_and_a_restart_each_say_so(notebook, server):
-    page = notebook(HELD % "drawing", own=True)
+    page = notebook(HELD % "drawing", spoils_kernel=True)
     (explorer,) = lab.run_all(page)
     slider = explorer.get_by_role("slider")
     slider.press("ArrowRight")
@@ -196,7 +197,7 @@ def test_a_frame_comes_after_a_long_wait_in_a_front_end_like_colabs(notebook, se
 
 
 def test_a_kernel_that_died_says_so(notebook):
-    page = notebook(DARTS, own=True)
+    page = notebook(DARTS, spoils_kernel=True)
     (explorer,) = lab.run_all(page)
     lab.start(page, "import os; os._exit(1)")
     page.get_by_role("button", name="Ok").click()
@@ -205,7 +206,7 @@ def test_a_kernel_that_died_says_so(notebook):
 
 
 def test_play_goes_on_with_a_second_view_open(notebook):
-    page = notebook(f"{DARTS}.set(n=100)", own=True)
+    page = notebook(f"{DARTS}.set(n=100)")
     lab.run_all(page)
     lab.command(page, "notebook:create-output-view")
     explorers = page.locator(".mclib-explorer:has([aria-busy=false])")

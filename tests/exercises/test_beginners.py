@@ -37,6 +37,7 @@ def recurses(n, rng):
     return recurses(n, rng)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("answer", "said"),
     [

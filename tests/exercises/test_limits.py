@@ -88,6 +88,7 @@ def taking(clock, seconds_each):
     return slow
 
 
+@pytest.mark.slow
 def test_a_slow_answer_passes_with_a_note_though_a_call_is_over_the_limit(clock):
     verdict = mclib.check("normal", slow := taking(clock, 1e-4))
     assert max(slow.calls) > guard.SECONDS_FOR_A_CALL

@@ -60,6 +60,7 @@ CHANGES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("change", CHANGES)
 @pytest.mark.parametrize("repeatable", [pytest.param(False, marks=pytest.mark.slow), True])
 def test_whatever_an_instructors_draw_changes_is_shown(change, repeatable):
@@ -147,6 +148,7 @@ def test_the_scenery_that_is_kept_is_bounded(monkeypatch):
     assert sum(kept.nbytes for kept in canvas._sceneries.values()) <= canvas.KEPT_BYTES
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "own",
     [

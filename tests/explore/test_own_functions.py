@@ -244,6 +244,7 @@ def test_a_bad_answer_is_named_in_the_readout(make, cause):
     assert cause in said(make())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "make",
     [

@@ -87,6 +87,7 @@ def every_result(source, dim):
     return [*results, [(e.value, e.error) for e in estimates]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("dim", [1, 2])
 @pytest.mark.parametrize("seed", range(25))
 def test_every_method_agrees(seed, dim):

@@ -27,6 +27,7 @@ def variance(dt, adjust):
     return mclib.Estimate(own.mean(), stats.sem(own), 0, 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("dt", "biased"), [(0.1, 1.238627), (0.2, 1.261837), (0.3, 1.286290)])
 def test_the_time_step_error_and_its_cure(dt, biased):
     plain, corrected = variance(dt, False), variance(dt, True)

@@ -69,6 +69,7 @@ def test_value_and_sigma(name):
     assert (result.n, result.error) == (10**6, pytest.approx(result.sigma / 1000))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["integrate", "hit_or_miss", "sphere", "g = 2x"])
 def test_error_bars_cover_as_promised(name):
     method, exact, _ = CASES[name]

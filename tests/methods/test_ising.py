@@ -32,6 +32,7 @@ METHODS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", METHODS)
 @pytest.mark.parametrize(("size", "temperature"), [(2, 3), (3, 2.5), (4, 2.5)])
 def test_against_every_state(name, size, temperature):

@@ -25,6 +25,7 @@ METHODS = [mclib.antithetic, with_square, mclib.stratified, mclib.sobol]
 each_method = pytest.mark.parametrize("method", METHODS, ids=lambda f: f.__name__)
 
 
+@pytest.mark.slow
 @each_method
 def test_no_bias_and_true_error_bars(method):
     rng = np.random.default_rng(1)

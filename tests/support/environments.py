@@ -20,11 +20,10 @@ def run(*command, **options):
 
 
 def create(folder, *requirements, python=sys.executable):
-    """Returns its folder of programs."""
-    run(python, "-m", "venv", folder)
-    programs = folder / ("Scripts" if os.name == "nt" else "bin")
-    pip(programs, "install", "--no-compile", *requirements)
-    return programs
+    """Returns its folder of programs. uv fills it ten times as fast as pip would."""
+    run(sys.executable, "-m", "uv", "venv", "--python", python, folder)
+    run(sys.executable, "-m", "uv", "pip", "install", "--python", folder, "pip", *requirements)
+    return folder / ("Scripts" if os.name == "nt" else "bin")
 
 
 def install(route, folder):
@@ -36,6 +35,7 @@ def install(route, folder):
         run(sys.executable, "-m", "hatchling", "build", "-t", route, "-d", folder, cwd=source)
         (requirement,) = folder.glob("mclib-*")
     programs = create(folder / "env", requirement)
+    pip(programs, "install", "--force-reinstall", "--no-deps", requirement)  # as a student does
     source.rename(folder / "out of reach")
     return programs
 

@@ -199,13 +199,31 @@ def await_kernel(page):
     )
 
 
-def open_cells(browser, server, *cells, **page_options):
-    """A page on a new notebook that holds these cells."""
+def turn_to(page, name):
+    """Close the page's notebooks and open this one, in a quarter of the time of a new page."""
+    _end_kernels(page)
+    page.evaluate(
+        """async path => {
+            for (const tab of [...jupyterapp.shell.widgets('main')]) tab.dispose();
+            await jupyterapp.commands.execute('docmanager:open', {path});
+        }""",
+        name,
+    )
+    await_kernel(page)
+    return page
+
+
+def write_cells(server, cells):
+    """Returns the name of a new notebook that holds these cells."""
     name = f"scratch_{time.time_ns()}.ipynb"
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(c) for c in cells])
     notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
     nbformat.write(notebook, server.folder / name)
-    return open_lesson(browser, server, name, **page_options)
+    return name
+
+
+def open_cells(browser, server, *cells, **page_options):
+    return open_lesson(browser, server, write_cells(server, cells), **page_options)
 
 
 def refill(page, cells):
@@ -275,11 +293,15 @@ def evaluate(page, expression):
     )
 
 
-def close(page):
+def _end_kernels(page):
     page.evaluate(
         """() => Promise.all([...jupyterapp.shell.widgets('main')]
             .map(tab => tab.sessionContext?.shutdown()))"""
     )
+
+
+def close(page):
+    _end_kernels(page)
     page.close()
 
 

@@ -51,6 +51,7 @@ def test_anything_else_is_refused(address):
         Repository.at(address, "main")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "environment", "cause"),
     [

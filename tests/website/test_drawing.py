@@ -73,6 +73,7 @@ def test_a_view_that_a_lesson_opens_on_is_a_base_too():
     assert wanted in drawn(Stops(explore.chain_reaction(), [opened]))
 
 
+@pytest.mark.slow
 def test_the_lattice_lives_on_as_it_plays():
     explorer, screens = explore.lattice().set(size=16), {"wide": reels.SCREENS["wide"]}
     explorer._defaults, explorer._presets = explorer._settings, {}
