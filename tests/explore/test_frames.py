@@ -62,7 +62,7 @@ CHANGES = {
 
 @pytest.mark.slow
 @pytest.mark.parametrize("change", CHANGES)
-@pytest.mark.parametrize("repeatable", [pytest.param(False, marks=pytest.mark.slow), True])
+@pytest.mark.parametrize("repeatable", [False, True])
 def test_whatever_an_instructors_draw_changes_is_shown(change, repeatable):
     def draw(panel, k):
         panel.plot([0, 1], [0.1, 1])

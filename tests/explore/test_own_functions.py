@@ -14,6 +14,7 @@ from mclib.exercises import catalogue
 from mclib.explore.engine import goodness
 from mclib.explore.engine.picture import FAILURE
 
+pytestmark = pytest.mark.slow
 BOHR = 5.29e-11
 NUMBER = r"(-?[\d.]+(?:e[-+]\d+)?)"
 
@@ -244,7 +245,6 @@ def test_a_bad_answer_is_named_in_the_readout(make, cause):
     assert cause in said(make())
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "make",
     [

@@ -83,6 +83,7 @@ def faults(explorer, drawn=None):
     # The explorer shows a warning that is raised as it shows any other error.
     with warnings.catch_warnings():
         warnings.simplefilter("error")
+        warnings.simplefilter("ignore", ResourceWarning)  # of garbage that others left
         start = look("at the start", reset(explorer))
         for name, control in controls.items():
             values = [value for value in positions(control) if value != control.start]
