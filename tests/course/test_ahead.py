@@ -7,18 +7,8 @@ from playwright.sync_api import expect
 import lab
 from mclib import explore
 
-# A frame that took over a second stops all drawing ahead, so here each takes the time in `took`.
-TIMED = """
-import itertools, time, types
-from mclib.explore.engine import link
-def took(seconds):
-    link.time = types.SimpleNamespace(**vars(time) | {
-        'perf_counter': itertools.count(step=seconds).__next__
-    })
-took(0)
-"""
 COUNTED = (
-    TIMED
+    lab.TIMED
     + """
 from mclib.explore import Explorer, Slider
 calls = []
@@ -102,7 +92,7 @@ def test_the_page_keeps_recent_frames_but_not_all(notebook):
 
 
 def test_the_lattice_shows_what_it_would_with_nothing_drawn_ahead(notebook):
-    page = notebook(f"{TIMED}from mclib import explore\nspins = explore.lattice()\nspins")
+    page = notebook(f"{lab.TIMED}from mclib import explore\nspins = explore.lattice()\nspins")
     (explorer,) = lab.run_all(page)
     plain = explore.lattice()
     assert plain.readout

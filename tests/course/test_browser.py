@@ -1,6 +1,7 @@
 """Every lesson in a real JupyterLab, with its exercises solved.
 
-With --installed-from, that JupyterLab is in a clean environment, as a student installs it.
+With --installed-from, that JupyterLab is in a clean environment, as a student installs it. The
+wheel's has Colab's versions of NumPy and the rest, since nbval runs the lessons on the newest.
 """
 
 import json
@@ -14,11 +15,12 @@ import pytest
 from playwright.sync_api import expect
 
 import environments
+import hosts
 import lab
 import refresh
 import sweep
 from mclib.explore.engine.picture import FAILURE
-from project import DEMOS, LESSONS, NOTEBOOKS, read
+from project import DEMOS, LESSONS, NOTEBOOKS, printed, read
 
 ERRORS = [FAILURE, "Traceback", "Error displaying widget", "Click to show javascript error"]
 
@@ -26,7 +28,8 @@ ERRORS = [FAILURE, "Traceback", "Error displaying widget", "Click to show javasc
 @pytest.fixture(scope="module")
 def programs(request, tmp_path_factory):
     if route := request.config.getoption("--installed-from"):
-        return environments.install(route, tmp_path_factory.mktemp(route))
+        pins = hosts.COLAB_KERNEL.split() if route == "wheel" else []
+        return environments.install(route, tmp_path_factory.mktemp(route), *pins)
     return Path(sys.executable).parent
 
 
@@ -74,7 +77,8 @@ def test_it_runs_and_every_explorer_answers_a_key(page, server, path):
     # With the exercises solved, the explorers that a student's answer drives are there too.
     solved = [k for k, cell in enumerate(notebook.cells) if solve(cell)]
     nbformat.write(notebook, server.folder / f"solved_{path.name}")
-    explorers = lab.run_all(lab.turn_to(page, f"solved_{path.name}"))
+    lab.draw_nothing_ahead(lab.turn_to(page, f"solved_{path.name}"))
+    explorers = lab.run_all(page)
     assert explorers or path not in LESSONS
     for explorer in explorers:
         lab.nudge(explorer)
@@ -90,6 +94,8 @@ def test_it_runs_and_every_explorer_answers_a_key(page, server, path):
     ran = nbformat.from_dict(page.evaluate("jupyterapp.shell.currentWidget.model.toJSON()"))
     assert refresh.problems(ran) == []
     assert all(ran.cells[k].outputs[-1].data["text/plain"].endswith(": passed.") for k in solved)
+    for cell, stored in zip(ran.cells, notebook.cells, strict=True):
+        assert "my_" in cell.source or printed([cell]) == printed([stored])
     swept = f"__import__('runpy').run_path({sweep.__file__!r})['sweep_notebook']()"
     assert int(lab.evaluate(page, swept)) == len(explorers)
 

@@ -87,6 +87,14 @@ def test_whatever_moves_the_playing_slider_stops_it(explorer):
         assert_at_rest(explorer, box(explorer, "time").input_value())
 
 
+def test_typing_replaces_a_number_that_play_is_changing(explorer):
+    play(explorer)
+    box(explorer, "time").focus()
+    expect(box(explorer, "time")).not_to_have_value(box(explorer, "time").input_value())
+    explorer.page.keyboard.type("77\n")
+    assert_at_rest(explorer, 77)
+
+
 def test_play_goes_on_while_other_controls_are_moved_or_typed_in(explorer):
     play(explorer)
     lab.click(explorer, "New sample")

@@ -32,6 +32,7 @@ IS_WHOLLY_IN_VIEW = """explorer => {
 @pytest.fixture(scope="module")
 def page(browser, server):
     page = lab.open_lesson(browser, server, DEMOS.name)
+    lab.draw_nothing_ahead(page)
     lab.run_all(page)
     yield page
     assert page.locator(lab.TROUBLE).all_inner_texts() == []
@@ -54,9 +55,10 @@ def arrange(page, viewport, *, side_bar=True, hall=True, touch=False):
 @pytest.mark.parametrize("side_bar", [True, False])
 def test_every_demonstration_fits_a_laptop(page, side_bar):
     for explorer in arrange(page, lab.LAPTOP, side_bar=side_bar)[0]:
-        explorer.scroll_into_view_if_needed()
+        room = lab.room(page)
+        explorer.evaluate("each => each.scrollIntoView()")
         fits = "([explorer, room]) => explorer.offsetHeight + 15 < room"
-        page.wait_for_function(fits, arg=[explorer.element_handle(), lab.room(page)])
+        page.wait_for_function(fits, arg=[explorer.element_handle(), room], polling=50)
         assert lab.picture(explorer).bounding_box()["height"] > 340
 
 
@@ -67,7 +69,7 @@ def test_on_a_projector_tab_shows_the_whole_explorer_and_a_key_moves_it(page):
             "cell => cell.focus() || cell.querySelector('.cm-editor').scrollIntoView(false)"
         )
         lab.until(lambda e=explorer: page.keyboard.press("Tab") or e.locator(":focus").count())
-        page.wait_for_function(IS_WHOLLY_IN_VIEW, arg=explorer.element_handle())
+        page.wait_for_function(IS_WHOLLY_IN_VIEW, arg=explorer.element_handle(), polling=50)
         lab.nudge(explorer)
         assert explorer.evaluate(lab.UNREADABLE) == []
 
@@ -93,7 +95,7 @@ def test_every_explorer_can_be_used_by_touch(page, width):
         slider, picture = explorer.get_by_role("slider").first, lab.picture(explorer)
         slider.evaluate("slider => slider.scrollIntoView({block: 'center'})")
         # The panels are stacked, so that the type is not shrunk past reading.
-        page.wait_for_function("p => p.width < 600", arg=picture.element_handle())
+        page.wait_for_function("p => p.width < 600", arg=picture.element_handle(), polling=50)
         assert explorer.evaluate(UNUSABLE) == []
         before, notch = picture.get_attribute("data-drawn"), slider.input_value()
         swipe(devtools, slider)

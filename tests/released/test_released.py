@@ -35,7 +35,9 @@ each_explorer = pytest.mark.parametrize(
 COPIES = {f"first-{name}": cells for name, cells in recorded(FIRST / "cells.json").items()} | {
     f"second-{path.stem}": code_of(path) for path in sorted(SECOND.glob("notebooks/*.ipynb"))
 }
-PRESENT = [code_of(path) for path in NOTEBOOKS]  # nbval runs these, so a copy of one need not be
+# nbval runs these, so a copy that has no other cells need not be run.
+PRESENT = [set(code_of(path)) for path in NOTEBOOKS]
+CHANGED = [name for name, cells in COPIES.items() if not any(p >= set(cells) for p in PRESENT)]
 
 
 @each_explorer
@@ -52,7 +54,7 @@ def test_every_value_is_still_accepted_and_every_preset_goes_where_it_did(name, 
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", [name for name in COPIES if COPIES[name] not in PRESENT])
+@pytest.mark.parametrize("name", CHANGED)
 def test_a_students_old_copy_runs_from_top_to_bottom(name, tmp_path):
     notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, COPIES[name])))
     refresh.execute(notebook, tmp_path)

@@ -12,7 +12,7 @@ import lab
 from environments import run
 from hosts import packages
 from mclib import explore
-from project import DEMOS, NOTEBOOKS, read
+from project import DEMOS, NOTEBOOKS, printed, read
 
 CELLS = [k for k, cell in enumerate(read(DEMOS).cells) if cell.source.startswith("explore.")]
 OUTPUTS = "xpath=ancestor::*[contains(@class, 'jp-OutputArea') or @class='output'][last()]"
@@ -24,19 +24,13 @@ def test_the_install_changes_no_package_that_was_there(installed, name):
     assert host.packages_before < packages(host.programs)
 
 
-def printed(path):
-    outputs = [output for cell in read(path).cells for output in cell.get("outputs", [])]
-    texts = [out.get("text") or out.get("data", {}).get("text/plain", "") for out in outputs]
-    return "".join(text for text in texts if not text.startswith("<Figure"))
-
-
 @pytest.mark.parametrize("name", ["hub", "binder", "colab"])
 def test_the_lessons_print_what_is_stored_and_no_warning(installed, tmp_path, name):
     programs = installed(name).programs
     run(programs / "mclib", "copy", tmp_path)
     assert environments.problems_in_lessons(programs, tmp_path) == []
     for path in NOTEBOOKS:
-        assert printed(tmp_path / path.name) == printed(path)
+        assert printed(read(tmp_path / path.name).cells) == printed(read(path).cells)
 
 
 @contextmanager

@@ -37,7 +37,7 @@ HAND_INS = {  # the bodies of the two functions, and the marks that they earn
     "wrong": (WALK.replace("        path.append", "            path.append"), "    return 1.0", 0),
     "untouched": (STUB, STUB, 0),
     "endless": (ENDLESS, BLOCKS, 1),
-    "endless-cell": (f"{ENDLESS}\n\nmy_metropolis(abs, 0, 1, 5, None)", BLOCKS, 1),
+    "endless-cell": (f"{ENDLESS}\n\nimport time\ntime.sleep(1e6)", BLOCKS, 1),
 }
 
 

@@ -26,7 +26,7 @@ def create(folder, *requirements, python=sys.executable):
     return folder / ("Scripts" if os.name == "nt" else "bin")
 
 
-def install(route, folder):
+def install(route, folder, *pins):
     """The course and its runtime dependencies alone, from a "wheel", an "sdist" or by "git"."""
     source = clone(folder / "clone")
     if route == "git":
@@ -34,7 +34,7 @@ def install(route, folder):
     else:
         run(sys.executable, "-m", "hatchling", "build", "-t", route, "-d", folder, cwd=source)
         (requirement,) = folder.glob("mclib-*")
-    programs = create(folder / "env", requirement)
+    programs = create(folder / "env", requirement, *pins)
     pip(programs, "install", "--force-reinstall", "--no-deps", requirement)  # as a student does
     source.rename(folder / "out of reach")
     return programs

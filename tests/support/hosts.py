@@ -8,15 +8,19 @@ from typing import NamedTuple
 
 import environments
 
+# From Colab's published list: what a lesson's cells run on.
+COLAB_KERNEL = (
+    "ipython==7.34.0 ipykernel==6.17.1 matplotlib==3.10.0 numpy==2.1.3 scipy==1.16.3 "
+    "psutil==5.9.5 traitlets==5.7.1 pillow==11.3.0 pyparsing==3.3.3"
+)
 HOSTS = {
     "hub": ("3.11", "jupyterlab==4.2.5 notebook==7.2.2 ipykernel==6.29.5 ipywidgets==8.1.5"),
     "binder": ("3.12", "jupyterlab==4.4.9 notebook==7.4.7 ipykernel==7.0.1"),
-    # From Colab's published list. Its notebook package is a front end for ipywidgets 7.
+    # Colab's notebook package is a front end for ipywidgets 7.
     "colab": (
         "3.13",
-        "ipywidgets==7.7.1 ipython==7.34.0 ipykernel==6.17.1 matplotlib==3.10.0 numpy==2.1.3 "
-        "scipy==1.16.3 anywidget==0.9.21 psutil==5.9.5 notebook==6.5.7 traitlets==5.7.1 "
-        "jupyter_server==2.20.0 pillow==11.3.0 pyparsing==3.3.3",
+        f"{COLAB_KERNEL} ipywidgets==7.7.1 anywidget==0.9.21 notebook==6.5.7 "
+        "jupyter_server==2.20.0",
     ),
     "widgets7": ("3.12", "jupyterlab==4.2.5 ipywidgets==7.8.5"),
     "newest": ("3.13", "notebook voila"),

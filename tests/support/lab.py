@@ -79,6 +79,16 @@ def hold(name):
     while not pathlib.Path(f'{name}.released').exists():
         time.sleep(0.01)
 """
+# For a kernel: each frame seems to take the time given to `took`. Over 1 s, none is drawn ahead.
+TIMED = """
+import itertools, time, types
+from mclib.explore.engine import link
+def took(seconds):
+    link.time = types.SimpleNamespace(**vars(time) | {
+        'perf_counter': itertools.count(step=seconds).__next__
+    })
+took(0)
+"""
 CLEAR_KERNEL = """
 import time
 from mclib.explore.engine import explorer, link
@@ -195,7 +205,8 @@ def await_kernel(page):
         """() => {
             const kernel = window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel;
             return kernel?.connectionStatus === 'connected' && kernel.status === 'idle';
-        }"""
+        }""",
+        polling=100,
     )
 
 
@@ -266,16 +277,18 @@ def command(page, name, **arguments):
 def run_all(page):
     """Run every cell. Returns the explorers, each as a locator, once their pictures are in."""
     command(page, "notebook:run-all-cells")
-    page.wait_for_function(
-        """() => {
-            const views = [...jupyterapp.shell.currentWidget.content.model.cells]
-                .flatMap(cell => cell.outputs?.toJSON() ?? [])
-                .filter(output => output.data?.['application/vnd.jupyter.widget-view+json']);
-            const ready = document.querySelectorAll('.mclib-stage[aria-busy=false]');
-            return ready.length === views.length;
-        }"""
+    views = page.evaluate(
+        """() => [...jupyterapp.shell.currentWidget.content.model.cells]
+            .flatMap(cell => cell.outputs?.toJSON() ?? [])
+            .filter(output => output.data?.['application/vnd.jupyter.widget-view+json']).length"""
     )
+    expect(page.locator(".mclib-stage[aria-busy=false]")).to_have_count(views)
     return page.locator(".mclib-explorer").all()
+
+
+def draw_nothing_ahead(page):
+    """For a test that moves each of many explorers once, and would waste six frames on each."""
+    evaluate(page, f"exec({TIMED + 'took(2)'!r}, {{}})")
 
 
 def evaluate(page, expression):

@@ -16,3 +16,10 @@ def read(path):
 
 def source(path, cell_type="code"):
     return "\n".join(cell.source for cell in read(path).cells if cell.cell_type == cell_type)
+
+
+def printed(cells):
+    """The text of their outputs."""
+    outputs = [output for cell in cells for output in cell.get("outputs", [])]
+    texts = [out.get("text") or out.get("data", {}).get("text/plain", "") for out in outputs]
+    return "".join(text for text in texts if not text.startswith("<Figure"))

@@ -70,7 +70,10 @@ export class Controls {
     this.#rows.forEach(({ row, input, box, play }, k) => {
       put(input, "value", String(frames.at[k]));
       if (input?.type === "range") put(input, "ariaValueText", frames.textOf(k));
-      if (box !== this.#editing) put(box, "value", frames.textOf(k));
+      if (box && box !== this.#editing && box.value !== frames.textOf(k)) {
+        box.value = frames.textOf(k);
+        if (box === document.activeElement) box.select(); // so that typing replaces it, even in play
+      }
       put(play, "textContent", frames.playing?.control === k ? "Pause" : "Play");
       row.classList.toggle("mclib-marked", Boolean(frames.note?.marked.includes(k)));
     });
