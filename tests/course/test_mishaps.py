@@ -81,18 +81,19 @@ def test_a_reload_keeps_the_sliders_and_a_reopened_lesson_keeps_its_picture(note
     # A changed file is not trusted, just as on a server that has never seen it.
     saved = (server.folder / name).read_text("utf-8")
     (server.folder / f"moved_{name}").write_text(saved.replace("import", "import "), "utf-8")
-    for copy in (name, f"moved_{name}"):
-        reopened = lab.open_lesson(page.context.browser, server, copy)
-        if copy == name:
-            expect(reopened.get_by_text("model not found")).to_have_count(2)
+    reopened = lab.open_lesson(page.context.browser, server, name)
+    expect(reopened.get_by_text("model not found")).to_have_count(2)
+    for is_trusted in (True, False):
+        if not is_trusted:
+            lab.turn_to(reopened, f"moved_{name}")
         for output in (reopened.locator(".jp-OutputArea").nth(k) for k in (1, 2)):
             expect(output.locator("img:visible")).to_have_count(1)
             expect(output).to_have_text(ASLEEP, use_inner_text=True)
-        menu, item = ASLEEP.partition("choose ")[2].rstrip(".").split(" ▸ ")  # obey it
-        reopened.locator(".lm-MenuBar").get_by_text(menu, exact=True).click()
-        reopened.locator(".lm-Menu").get_by_text(item, exact=True).click()
-        lab.nudge(reopened.locator(".mclib-explorer").first)
-        lab.close(reopened)
+    menu, item = ASLEEP.partition("choose ")[2].rstrip(".").split(" ▸ ")  # obey it
+    reopened.locator(".lm-MenuBar").get_by_text(menu, exact=True).click()
+    reopened.locator(".lm-Menu").get_by_text(item, exact=True).click()
+    lab.nudge(reopened.locator(".mclib-explorer").first)
+    lab.close(reopened)
 
 
 def let_pass(page, seconds):

@@ -1,6 +1,7 @@
 """The demonstrations, run once, on a laptop, a projector, a tablet and a phone."""
 
 import time
+from functools import partial
 
 import pytest
 from playwright.sync_api import expect
@@ -21,6 +22,15 @@ UNUSABLE = """explorer => {
             || part.matches('[type=range]') && width < 180
             || part.matches('button, select, input') && Math.min(width, height) < 32;
     }).map(part => part.outerHTML.slice(0, 200));
+}"""
+TOO_TALL_OR_SMALL = """explorer => {
+    const room = explorer.closest('.jp-NotebookPanel-notebook').offsetHeight;
+    const picture = explorer.querySelector('[role=img]');
+    return explorer.offsetHeight + 15 < room && picture.offsetHeight > 340 ? [] : picture.ariaLabel;
+}"""
+FILLS_THE_WINDOW = """hasSideBar => {
+    const {left, right} = jupyterapp.shell.currentWidget.node.getBoundingClientRect();
+    return left > 100 === hasSideBar && right <= innerWidth && right > innerWidth - 60;
 }"""
 IS_WHOLLY_IN_VIEW = """explorer => {
     const room = explorer.closest('.jp-WindowedPanel-outer').getBoundingClientRect();
@@ -43,8 +53,10 @@ def arrange(page, viewport, *, side_bar=True, hall=True, touch=False):
     """Returns the explorers, and a line to the browser's own controls."""
     page.set_viewport_size(viewport)
     page.evaluate(f"() => jupyterapp.shell.{'expandLeft' if side_bar else 'collapseLeft'}()")
+    page.wait_for_function(FILLS_THE_WINDOW, arg=side_bar, polling=50)
     if bool(page.locator(".mclib-hall").count()) != hall:
         lab.evaluate(page, f"explore.projector({hall})")
+    expect(page.locator(".mclib-hall")).to_have_count(hall * len(sweep.explorer_names()))
     devtools = page.context.new_cdp_session(page)
     devtools.send("Emulation.setTouchEmulationEnabled", {"enabled": touch})
     explorers = page.locator(".mclib-explorer").all()
@@ -52,14 +64,19 @@ def arrange(page, viewport, *, side_bar=True, hall=True, touch=False):
     return explorers, devtools
 
 
+def expect_of_all(page, faults):
+    """Wait until the script `faults` lists nothing for any explorer, in sight or not."""
+    laid_out = page.add_style_tag(content=".jp-Cell { content-visibility: visible !important }")
+    script = f"all => all.flatMap({faults})"
+    found = partial(page.eval_on_selector_all, ".mclib-explorer", script)
+    lab.until(lambda: found() == [], found)
+    laid_out.evaluate("style => style.remove()")
+
+
 @pytest.mark.parametrize("side_bar", [True, False])
 def test_every_demonstration_fits_a_laptop(page, side_bar):
-    for explorer in arrange(page, lab.LAPTOP, side_bar=side_bar)[0]:
-        room = lab.room(page)
-        explorer.evaluate("each => each.scrollIntoView()")
-        fits = "([explorer, room]) => explorer.offsetHeight + 15 < room"
-        page.wait_for_function(fits, arg=[explorer.element_handle(), room], polling=50)
-        assert lab.picture(explorer).bounding_box()["height"] > 340
+    arrange(page, lab.LAPTOP, side_bar=side_bar)
+    expect_of_all(page, TOO_TALL_OR_SMALL)
 
 
 def test_on_a_projector_tab_shows_the_whole_explorer_and_a_key_moves_it(page):
@@ -91,7 +108,9 @@ def swipe(devtools, slider):
 def test_every_explorer_can_be_used_by_touch(page, width):
     viewport = {"width": width, "height": 844}
     explorers, devtools = arrange(page, viewport, side_bar=width > 500, hall=False, touch=True)
-    for explorer in explorers:
+    expect_of_all(page, UNUSABLE)
+    # The sliders are all alike, so one explorer with each painter is swiped, and the last.
+    for explorer in (explorers[0], page.locator(".mclib-cubes.mclib-explorer"), explorers[-1]):
         slider, picture = explorer.get_by_role("slider").first, lab.picture(explorer)
         slider.evaluate("slider => slider.scrollIntoView({block: 'center'})")
         # The panels are stacked, so that the type is not shrunk past reading.
