@@ -107,9 +107,8 @@ def pytest_collection_modifyitems(items):
             item.add_marker("browser")
             if not item.get_closest_marker("quick"):
                 item.add_marker("slow")
-    # The longest modules go first, so that the workers finish together.
-    longest = {item.path for item in items if item.get_closest_marker("browser")}
-    items.sort(key=lambda item: (item.path not in longest, item.path.suffix != ".ipynb"))
+    # These are long, and would come last. Put first, they let the workers finish together.
+    items.sort(key=lambda item: item.path.suffix != ".ipynb" and item.path.stem != "test_built")
 
 
 @pytest.hookimpl(wrapper=True)

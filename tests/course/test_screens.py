@@ -32,6 +32,14 @@ FILLS_THE_WINDOW = """hasSideBar => {
     const {left, right} = jupyterapp.shell.currentWidget.node.getBoundingClientRect();
     return left > 100 === hasSideBar && right <= innerWidth && right > innerWidth - 60;
 }"""
+# The panels are stacked, so that the type is not shrunk past reading. At the top of the window,
+# no explorer above it is in sight, to be drawn again and move it from under the finger.
+STACKED_AT_THE_TOP = """explorer => {
+    const before = explorer.getBoundingClientRect().top;
+    explorer.scrollIntoView();
+    const hasStayed = Math.abs(explorer.getBoundingClientRect().top - before) < 1;
+    return hasStayed && explorer.querySelector('[role=img]').width < 600;
+}"""
 IS_WHOLLY_IN_VIEW = """explorer => {
     const room = explorer.closest('.jp-WindowedPanel-outer').getBoundingClientRect();
     const {top, bottom} = explorer.getBoundingClientRect();
@@ -112,9 +120,7 @@ def test_every_explorer_can_be_used_by_touch(page, width):
     # The sliders are all alike, so one explorer with each painter is swiped, and the last.
     for explorer in (explorers[0], page.locator(".mclib-cubes.mclib-explorer"), explorers[-1]):
         slider, picture = explorer.get_by_role("slider").first, lab.picture(explorer)
-        slider.evaluate("slider => slider.scrollIntoView({block: 'center'})")
-        # The panels are stacked, so that the type is not shrunk past reading.
-        page.wait_for_function("p => p.width < 600", arg=picture.element_handle(), polling=50)
+        page.wait_for_function(STACKED_AT_THE_TOP, arg=explorer.element_handle(), polling=100)
         assert explorer.evaluate(UNUSABLE) == []
         before, notch = picture.get_attribute("data-drawn"), slider.input_value()
         swipe(devtools, slider)
