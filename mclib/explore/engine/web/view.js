@@ -41,6 +41,11 @@ export class View {
 
     // Or a notebook would take Down for "next cell", and R for "make this cell raw".
     element.onkeydown = (event) => isForTheNotebook(event) || event.stopPropagation();
+    // Notebook 7.7 takes a key before it gets here, unless its very target has this attribute.
+    const shield = (event) =>
+      element.contains(event.target) &&
+      event.target.toggleAttribute("data-lm-suppress-shortcuts", !isForTheNotebook(event));
+    window.addEventListener("keydown", shield, { capture: true, signal });
     // Reached by Tab, it comes wholly into view. A click, or a return to the window, moves nothing.
     element.addEventListener("focusin", ({ target, relatedTarget }) => {
       if (!relatedTarget || !target.matches(":focus-visible") || element.matches(":active")) return;
