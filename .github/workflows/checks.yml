@@ -71,5 +71,5 @@ jobs:
         run: |
           python -c "import tomllib; print(*tomllib.load(open('pyproject.toml', 'rb'))['project']['dependencies'], sep='\n')" | sed 's/>=/==/' > "$RUNNER_TEMP/oldest.txt"
           python -m pip install -c "$RUNNER_TEMP/oldest.txt" -e ".[dev]"
-      # JupyterLab cannot show ipywidgets 7.7.1 as pip installs it. The hosts move its sliders.
+      # These browser tests are written for ipywidgets 8. The hosts move the sliders of 7.
       - run: python -m pytest --nbval -n 2 -m "not browser"
