@@ -15,7 +15,7 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
 
-from mclib.explore.engine.outputs import WIDGET_VIEW
+from mclib.explore.engine.cells import WIDGET_VIEW
 from mclib.explore.engine.picture import FAILURE
 
 LESSONS = Path(__file__).resolve().parents[1] / "notebooks"

@@ -99,7 +99,7 @@ def cube(generators: Mapping[str, Callable[[int], Uniforms]] = GENERATORS) -> Ex
         )
 
     return Explorer(
-        Cubes(sample, names, RANDU_NORMAL, repeatable=generators is GENERATORS),
+        Cubes(sample, names, RANDU_NORMAL, ahead=generators is GENERATORS),
         {
             "turn": Slider("turn (degrees)", range(360), 30),
             "tilt": Slider("tilt (degrees)", range(-90, 91), 18),

@@ -56,12 +56,10 @@ def test_nothing_is_clipped_or_covered_by_the_legend(name, look, monkeypatch):
 
 
 @each_plotted
-def test_packing_keeps_the_colours_and_thin_lines(name, monkeypatch):
-    sketches, layers = [], canvas.Sketch.layers
-    monkeypatch.setattr(canvas.Sketch, "layers", lambda s, by: sketches.append(s) or layers(s, by))
+def test_packing_keeps_the_colours_and_thin_lines(name):
     explorer = getattr(explore, name)()
     frame = explorer._picture.frame(explorer._defaults, Screen(style.DESK, 1800), None)
-    drawn = sketches[0].pixels(2)
+    drawn = frame.whole.pixels()
     for packed in (sweep.unpacked(frame), sweep.pixels(packing.png(drawn))):
         errors = np.abs(packed - drawn[..., :3]).max(axis=2)
         assert errors[(drawn == 255).all(axis=2)].max() == 0

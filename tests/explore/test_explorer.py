@@ -15,7 +15,7 @@ from PIL import Image
 import sweep
 from mclib import explore
 from mclib.explore import Choice, Explorer, Slider
-from mclib.explore.engine.outputs import WIDGET_VIEW
+from mclib.explore.engine.cells import WIDGET_VIEW
 from mclib.explore.engine.picture import FAILURE
 
 

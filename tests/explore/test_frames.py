@@ -6,6 +6,7 @@ import pytest
 from matplotlib.ticker import FuncFormatter
 
 import sweep
+from layers import unpack
 from mclib import explore
 from mclib.explore import Explorer, Slider
 from mclib.explore.engine import canvas, layout, packing, style
@@ -184,7 +185,7 @@ def test_a_smooth_colour_map_is_packed_without_loss():
     pixels = (255 * np.dstack([ramp, ramp[::-1], ramp[:, ::-1], 0 * ramp + 1])).astype(np.uint8)
     for picture in (pixels, plt.get_cmap("viridis")(ramp, bytes=True)):
         assert np.array_equal(sweep.pixels(packing.png(picture)), picture[..., :3])
-        assert np.array_equal(packing.unpack(packing.pack(packing.Runs.of(picture))), picture)
+        assert np.array_equal(unpack(packing.pack(packing.Runs.of(picture))), picture)
 
 
 def test_data_may_cover_the_scenery_with_any_colour():
@@ -194,4 +195,4 @@ def test_data_may_cover_the_scenery_with_any_colour():
     behind, whole = (colours[rng.integers(3, size=(40, 60 // n))].repeat(n, axis=1) for n in (5, 3))
     backdrop = packing.Runs.of(behind)
     layers = packing.pack(backdrop), packing.pack(packing.Runs.of(whole).less(backdrop))
-    assert np.array_equal(packing.unpack(*layers), whole)
+    assert np.array_equal(unpack(*layers), whole)

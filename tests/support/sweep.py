@@ -7,8 +7,9 @@ import warnings
 import numpy as np
 from PIL import Image
 
+import layers
 from mclib import explore
-from mclib.explore.engine import canvas, cells, packing
+from mclib.explore.engine import canvas, cells
 from mclib.explore.engine.controls import Choice
 from mclib.explore.engine.picture import FAILURE
 from mclib.explore.engine.plotted import Plotted
@@ -49,11 +50,11 @@ def pixels(png):
 
 
 def unpacked(frame):
-    return packing.unpack(frame.backdrop, frame.data)[..., :3].astype(int)
+    return layers.unpack(frame.backdrop, frame.data)[..., :3].astype(int)
 
 
 def touches_edge(frame):
-    pixels = packing.unpack(frame.backdrop, frame.data)
+    pixels = frame.whole.pixels()
     edges = np.vstack([pixels[0], pixels[-1], pixels[:, 0], pixels[:, -1]])
     return Image.fromarray(edges[np.newaxis]).convert("L").getextrema()[0] < 200
 

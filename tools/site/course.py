@@ -7,7 +7,7 @@ from typing import Any
 
 import nbformat
 
-from mclib.explore.engine.outputs import WIDGET_VIEW
+from mclib.explore.engine.cells import WIDGET_VIEW
 from recipes import Opening, Recipe, openings
 from refusal import Refused
 

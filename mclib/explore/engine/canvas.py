@@ -18,7 +18,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from mclib.explore.engine import layout, scenery, style
-from mclib.explore.engine.packing import Pixels, Runs, pack
+from mclib.explore.engine.packing import Pixels, Runs, pack, png
 from mclib.explore.engine.style import DPI, Look
 
 KEPT_BYTES = 30e6  # of scenery, for all explorers together
@@ -64,10 +64,10 @@ class Sketch:
         """The picture, with `scale` real pixels to each of the look's."""
         return self._rendered(scale)[1].pixels()
 
-    def layers(self, scale: float) -> tuple[bytes, bytes]:
-        """The same, packed: the scenery, and the data to lay over it."""
+    def layers(self, scale: float) -> tuple[bytes, bytes, Runs]:
+        """The scenery and the data to lay over it, both packed; and the whole picture."""
         behind, whole = self._rendered(scale)
-        return behind.layer, pack(whole.less(behind.runs))
+        return behind.layer, pack(whole.less(behind.runs)), whole
 
     def _rendered(self, scale: float) -> tuple[_Scenery, Runs]:
         with style.in_force():
@@ -111,8 +111,8 @@ class Sketch:
             legend.remove()
 
 
-def captioned(pixels: Pixels, look: Look, *captions: str) -> Pixels:
-    """The picture with lines of text below it, to stand in for the live explorer."""
+def captioned(pixels: Pixels, look: Look, *captions: str) -> bytes:
+    """A PNG of the picture with lines of text below it, to stand in for the live explorer."""
     lines = [line for text in captions for line in textwrap.wrap(text, int(look.width / 7.2))]
     with style.in_force():
         size = look.width / DPI, (10 + 20 * len(lines)) / DPI
@@ -121,4 +121,4 @@ def captioned(pixels: Pixels, look: Look, *captions: str) -> Pixels:
         strip.text(0.015, 0.5, "\n".join(lines), va="center", linespacing=1.5, size=9.5,
                    parse_math=False)  # fmt: skip
         agg.draw()
-    return np.vstack([pixels, np.asarray(agg.buffer_rgba())])
+    return png(np.vstack([pixels, np.asarray(agg.buffer_rgba())]))

@@ -1,42 +1,64 @@
-"""Which explorers each notebook cell shows, so that running it again frees the old ones."""
+"""An explorer in a notebook's cell: what is saved there, and freeing it when the cell is re-run."""
 
-from typing import Any, Protocol
+from typing import Any
 
 from IPython.core.getipython import get_ipython
+from IPython.display import display
 
-
-class Closable(Protocol):
-    def close(self) -> None: ...
-
+WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+# The style hides the output two above while that holds only the error of a dead widget. While the
+# widget is alive, it hides this line. explorer.css hides the still once the explorer is there.
+# Saved notebooks hold other rules for the class mclib-asleep, so that name must not be used.
+RUN_ALL_CELLS = """\
+<style>
+.jp-OutputArea-child:has(+ * + * > * > .mclib-no-kernel):not(:has(.mclib-box)),
+.jp-OutputArea-child:has(.mclib-box) + * + :has(> * > .mclib-no-kernel) {
+  display: none;
+}
+</style>
+<p class="mclib-no-kernel">To bring back this picture's controls, choose Run ▸ Run All Cells.</p>"""
 
 # For each cell: the request that last ran it, and what that run showed.
-_shown: dict[str, tuple[str, list[Closable]]] = {}
+_shown: dict[str, tuple[str, list[Any]]] = {}
 
 
-def request() -> dict[str, Any]:
+def _request() -> dict[str, Any]:
     """The message that the kernel is answering, if there is a kernel."""
     kernel = getattr(get_ipython(), "kernel", None)
     return kernel.get_parent() if kernel else {}
 
 
-def claim(explorer: Closable) -> None:
+def claim(explorer: Any) -> None:
     """Note that the running cell shows `explorer`, and close those that no cell shows any more."""
-    message = request()
+    message = _request()
     if "code" not in message.get("content", {}):
         return
     metadata, run = message.get("metadata", {}), message["header"]["msg_id"]
     # JupyterLab names the cell. With other front ends, its code has to serve.
     cell = metadata.get("cellId") or message["content"]["code"]
-    stale = [name for name in metadata.get("deletedCells", []) if name in _shown]
-    if cell in _shown and _shown[cell][0] != run:
-        stale.append(cell)
-    dropped = [old for name in set(stale) for old in _shown.pop(name)[1]]
+    stale = {cell, *metadata.get("deletedCells", [])} & _shown.keys()
+    dropped = [old for name in stale if _shown[name][0] != run for old in _shown.pop(name)[1]]
     _shown.setdefault(cell, (run, []))[1].append(explorer)
     for old in dropped:
         if old not in on_screen():
             old.close()
 
 
-def on_screen() -> list[Closable]:
+def on_screen() -> list[Any]:
     """Every explorer that some cell shows."""
     return [explorer for _, explorers in _shown.values() for explorer in explorers]
+
+
+def show(bundle: dict[str, Any], metadata: dict[str, Any]) -> None:
+    """Display the widget and the still: as one output, or as two where the still would be lost.
+
+    JupyterLab and nbconvert show only the widget of an output, even if it has no kernel.
+    """
+    request = _request()
+    in_jupyterlab = "deletedCells" in request.get("metadata", {})
+    in_batch_run = request.get("content", {}).get("allow_stdin") is False
+    if in_jupyterlab or in_batch_run:
+        display({WIDGET_VIEW: bundle.pop(WIDGET_VIEW)}, raw=True)
+    display(bundle, metadata=metadata, raw=True)
+    if in_jupyterlab:
+        display({"text/html": RUN_ALL_CELLS}, raw=True)

@@ -1,8 +1,8 @@
 """Cubes of points that the browser turns, so that they can follow the mouse."""
 
-import itertools
 from collections.abc import Callable
 from functools import lru_cache, partial
+from itertools import combinations, product
 from typing import NamedTuple
 
 import numpy as np
@@ -10,18 +10,12 @@ from matplotlib.axes import Axes
 
 from mclib.explore.engine import plots
 from mclib.explore.engine.canvas import Sketch, captioned
-from mclib.explore.engine.packing import png
 from mclib.explore.engine.picture import Frame, Picture, Screen, Settings, failure
 from mclib.explore.engine.style import SAMPLED
 from mclib.methods.arguments import Array
 
-EDGES = np.array(
-    [
-        pair
-        for pair in itertools.combinations(itertools.product((0, 1), repeat=3), 2)
-        if np.abs(np.subtract(*pair)).sum() == 1
-    ]
-)
+CORNERS = np.array([*product((0, 1), repeat=3)])
+EDGES = np.array([(a, b) for a, b in combinations(CORNERS, 2) if abs(a - b).sum() == 1])
 SQUARE_ON = 0.046  # a line of sight within this angle of the planes, in radians, shows them
 
 
@@ -36,23 +30,18 @@ class Clouds(NamedTuple):
 class Cubes(Picture):
     """A named cube for each cloud from ``sample(n, seed)``, seen from ``turn`` and ``tilt``.
 
-    Edge-on means along the planes with this `normal`.
+    Those must be the first two controls. Edge-on means along the planes with this `normal`.
     """
 
     painter, chained, in_page = "cubes", False, ("turn", "tilt")
 
     def __init__(
-        self,
-        sample: Callable[[int, int], Clouds],
-        names: list[str],
-        normal: Array,
-        *,
-        repeatable: bool,
+        self, sample: Callable[[int, int], Clouds], names: list[str], normal: Array, ahead: bool
     ) -> None:
         if not 1 <= len(names) <= 4:
             raise ValueError(f"there is room for 1 to 4 cubes, not {len(names)}")
         self._sample, self._names = lru_cache(1)(sample), names
-        self._normal, self.ahead = normal / np.linalg.norm(normal) / SQUARE_ON, repeatable
+        self._normal, self.ahead = normal / np.linalg.norm(normal) / SQUARE_ON, ahead
 
     def frame(self, settings: Settings, screen: Screen, before: Frame | None) -> Frame:
         try:
@@ -62,7 +51,7 @@ class Cubes(Picture):
         sight = np.cross(*_projection(settings).T)
         readout = clouds.edge_on if abs(sight @ self._normal) < 1 else clouds.usual
         notes = {
-            "names": self._names, "colour": list(bytes.fromhex(SAMPLED[1:])),
+            "names": self._names, "colour": [*bytes.fromhex(SAMPLED[1:])], "edges": EDGES.tolist(),
             "normal": self._normal.tolist(), "usual": clouds.usual, "edgeOn": clouds.edge_on,
         }  # fmt: skip
         return Frame(settings, screen, readout, clouds.points.astype("<f4").tobytes(), notes)
@@ -72,7 +61,7 @@ class Cubes(Picture):
         points = np.frombuffer(frame.data, "<f4").reshape(len(self._names), -1, 3)
         draw = partial(self._draw, points=points, to_screen=to_screen)
         sketch = Sketch(draw, (1.0,) * len(self._names), look)
-        return png(captioned(sketch.pixels(1), look, frame.readout, caption))
+        return captioned(sketch.pixels(1), look, frame.readout, caption)
 
     def close(self) -> None:
         self._sample.cache_clear()

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Self
 from weakref import WeakSet
 
-from mclib.explore.engine import cells, outputs, style
+from mclib.explore.engine import cells, style
 from mclib.explore.engine.controls import Control, Seed, as_text
 from mclib.explore.engine.link import Link
 from mclib.explore.engine.picture import Picture, Screen, Settings
@@ -96,14 +96,17 @@ class Explorer:
         return f"{self._description} [{self._settings_text()}] {self.readout}"
 
     def _ipython_display_(self) -> None:
-        outputs.show(*self._repr_mimebundle_())
+        cells.show(*self._repr_mimebundle_())
 
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         cells.claim(self)
         view = self._open()
         frame = view.link.frame(Screen(style.current, style.current.width))
         still = self._picture.still(frame, f"A still picture, at {self._settings_text()}.")
-        bundle = outputs.view_of(view.box) | {
+        # Written out, because ipywidgets 7 and 8 make a widget's part by different methods.
+        widget = {"version_major": 2, "version_minor": 0, "model_id": view.box.model_id}
+        bundle = {
+            cells.WIDGET_VIEW: widget,
             "image/png": base64.b64encode(still).decode(),
             "text/plain": repr(self),
         }

@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 from mclib.explore.engine import plots, style
 from mclib.explore.engine.canvas import Sketch, captioned
 from mclib.explore.engine.exact.fit import Law
-from mclib.explore.engine.packing import png
 from mclib.explore.engine.style import EXACT, REJECTED
 from mclib.methods.arguments import Array, sample
 from mclib.methods.functions import Function
@@ -36,7 +35,7 @@ def compare(samples: ArrayLike, density: Function, low: float, high: float) -> N
         line += " But χ² needs independent draws, and these follow one another: thin a chain first."
     text = f"{DESCRIPTION} {line}"
     picture = captioned(sketch.pixels(1 if look is style.DESK else 1.4), look, line)
-    display({"image/png": png(picture), "text/plain": text}, raw=True)
+    display({"image/png": picture, "text/plain": text}, raw=True)
 
 
 def draw_fit(fit: Axes, residuals: Axes, law: Law, counts: Any, n: int) -> str:

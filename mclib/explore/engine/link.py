@@ -119,7 +119,7 @@ class Link:
         return frame
 
     def _describe(self, name: str, frame: Frame, began: float) -> dict[str, Any]:
-        self._sent[name] = replace(frame, data=b"", backdrop=b"")  # the page keeps the pictures
+        self._sent[name] = replace(frame, data=b"", backdrop=b"", whole=None)  # the page has them
         if len(self._sent) > REMEMBERED:
             self._sent.popitem(last=False)
         return {
@@ -139,10 +139,9 @@ class Link:
         if self._wishes:
             try:
                 loop = asyncio.get_running_loop()
+                self._timer = loop.call_later(BREATH, self._grant_next, time.thread_time())
             except RuntimeError:  # a kernel with no loop can only draw them in a row
                 self._grant_next(time.thread_time())
-            else:
-                self._timer = loop.call_later(BREATH, self._grant_next, time.thread_time())
 
     def _grant_next(self, paused_at: float) -> None:
         if time.thread_time() - paused_at < BREATH / 2:  # or there was work, and may be more

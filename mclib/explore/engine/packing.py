@@ -3,7 +3,7 @@
 A layer is five 32-bit numbers (width, height, colours, repeats, marks), then one zlib stream:
 the palette in RGBA; the lengths of the repeats, as four planes of bytes; and the marks. A mark is a
 pixel's place in the palette, or REPEAT: the pixel before goes on for the next of those lengths.
-With no palette, marks are four bytes of RGBA. All is little-endian.
+With no palette, marks are four bytes of RGBA. All is little-endian. ``web/image.js`` reads it.
 """
 
 import io
@@ -77,14 +77,6 @@ def pack(runs: Runs) -> bytes:
     return header + zlib.compress(palette.tobytes() + repeats.T.tobytes() + marks.tobytes(), 4)
 
 
-def unpack(*layers: bytes) -> Pixels:
-    """These layers, each laid over the one before, as ``web/image.js`` does it."""
-    whole, *others = (_runs_of(layer).pixels() for layer in layers)
-    for other in others:
-        np.copyto(whole, other, where=other[..., 3:] != CLEAR)
-    return whole
-
-
 def png(pixels: Pixels) -> bytes:
     """A file to keep in a notebook."""
     runs, file = Runs.of(pixels), io.BytesIO()
@@ -95,18 +87,6 @@ def png(pixels: Pixels) -> bytes:
         image = Image.fromarray(pixels).convert("RGB")
     image.save(file, "png")
     return file.getvalue()
-
-
-def _runs_of(layer: bytes) -> Runs:
-    width, height, colours, repeats, _ = HEADER.unpack_from(layer)
-    body = np.frombuffer(zlib.decompress(layer[HEADER.size :]), np.uint8).copy()
-    palette, planes, rest = np.split(body, [4 * colours, 4 * (colours + repeats)])
-    marks = rest if colours else rest.view(np.uint32)
-    lengths, repeated = np.ones(len(marks), int), np.flatnonzero(marks == REPEAT)
-    lengths[repeated] = 256 ** np.arange(4) @ planes.reshape(4, -1)
-    marks[repeated] = marks[repeated - 1]
-    rgba = palette.view(np.uint32)[marks] if colours else marks
-    return Runs(rgba.astype(np.uint32), lengths.cumsum(), (height, width, 4))
 
 
 def _palette(runs: Runs) -> tuple[NDArray[np.uint8], NDArray[np.uint8]] | None:

@@ -35,6 +35,7 @@ class Frame:
     data: bytes  # for the picture's own page code to paint
     notes: Mapping[str, Any] = field(default_factory=dict)  # for that code too
     backdrop: bytes = b""  # what goes behind the data; often that of the frame before
+    whole: Any = None  # the picture before it was packed, from which a still is made
     state: Any = None  # what the next frame goes on from; it stays in the kernel
 
     @property

@@ -5,7 +5,6 @@ from functools import partial
 from typing import Any
 
 from mclib.explore.engine.canvas import Sketch, captioned
-from mclib.explore.engine.packing import png, unpack
 from mclib.explore.engine.picture import Frame, Picture, Screen, Settings, failure
 
 
@@ -36,28 +35,24 @@ class Plotted(Picture):
 
     def frame(self, settings: Settings, screen: Screen, before: Frame | None) -> Frame:
         try:
-            return self._drawn(settings, screen, before)
+            state = self._evolve(before and before.state, **settings) if self._evolve else None
+            draw = partial(self.draw, **({"state": state} if self._evolve else settings))
+            sketch = self._kept(settings, screen, before) or Sketch(draw, self.widths, screen.look)
+            backdrop, data, whole = sketch.layers(screen.scale)
+            readout = str(sketch.result or "")
         except Exception as error:
             empty = Sketch(lambda *panels: None, self.widths, screen.look)
-            backdrop, data = empty.layers(screen.scale)
-            return Frame(settings, screen, failure(error), data, backdrop=backdrop)
+            backdrop, data, whole = empty.layers(screen.scale)
+            return Frame(settings, screen, failure(error), data, {}, backdrop, whole)
+        frame = Frame(settings, screen, readout, data, {}, backdrop, whole, state)
+        self._latest = None if self.ahead else (frame, sketch)
+        return frame
 
     def still(self, frame: Frame, caption: str) -> bytes:
-        pixels = unpack(frame.backdrop, frame.data)
-        return png(captioned(pixels, frame.screen.look, frame.readout, caption))
+        return captioned(frame.whole.pixels(), frame.screen.look, frame.readout, caption)
 
     def close(self) -> None:
         self._latest = None
-
-    def _drawn(self, settings: Settings, screen: Screen, before: Frame | None) -> Frame:
-        state = self._evolve(before and before.state, **settings) if self._evolve else None
-        draw = partial(self.draw, **({"state": state} if self._evolve else settings))
-        sketch = self._kept(settings, screen, before) or Sketch(draw, self.widths, screen.look)
-        backdrop, data = sketch.layers(screen.scale)
-        readout = str(sketch.result or "")
-        frame = Frame(settings, screen, readout, data, backdrop=backdrop, state=state)
-        self._latest = None if self.ahead else (frame, sketch)
-        return frame
 
     def _kept(self, settings: Settings, screen: Screen, before: Frame | None) -> Sketch | None:
         """Merely to sharpen its picture, a user's function is not called again."""

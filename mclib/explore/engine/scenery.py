@@ -83,7 +83,8 @@ def fingerprint(figure: Figure, legend: dict[str, Any]) -> bytes | None:
                 for name in left_out.get(id(thing), _BOOKKEEPING):
                     state.pop(name, None)
                 return str, (type(thing),), state
-            if isinstance(thing, FunctionType | type) and _package(thing) not in _KNOWN:
+            is_code = isinstance(thing, FunctionType | type)
+            if is_code and str(thing.__module__).partition(".")[0] not in _KNOWN:
                 raise TypeError("a user's formatter may answer differently next time")
             return NotImplemented
 
@@ -93,7 +94,3 @@ def fingerprint(figure: Figure, legend: dict[str, Any]) -> bytes | None:
     except Exception:  # whatever the cause, the figure can still be drawn whole
         return None
     return hashlib.sha256(file.getbuffer()).digest()
-
-
-def _package(thing: Any) -> str:
-    return str(thing.__module__).partition(".")[0]

@@ -4,7 +4,7 @@ import { painter as cubes } from "./cubes.js";
 import { Files } from "./files.js";
 import { painter as image } from "./image.js";
 import { NearestFrames } from "./nearest.js";
-import { View } from "./view.js";
+import { addView } from "./view.js";
 
 const PAINTERS = { cubes, image };
 const NEARLY_IN_SIGHT = "400px";
@@ -15,7 +15,7 @@ function bringToLife(holder) {
   const plan = JSON.parse(holder.dataset.plan);
   const files = new Files(plan);
   const frames = new NearestFrames(plan, files, PAINTERS[plan.painter]);
-  const view = new View(holder, frames, measured, NEARLY_IN_SIGHT);
+  const view = addView(holder, frames, measured, { rootMargin: NEARLY_IN_SIGHT });
   let started;
   // So that the page does not jump when the picture comes.
   for (const [name, size] of Object.entries(plan.sizes)) {

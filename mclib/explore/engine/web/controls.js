@@ -9,9 +9,8 @@ export function add(parent, tag, properties = {}) {
 }
 
 // Setting a text to what it already is would make a screen reader say it again.
-function put(element, name, value) {
-  if (element && element[name] !== value) element[name] = value;
-}
+const put = (element, name, value) =>
+  element && element[name] !== value && Reflect.set(element, name, value);
 
 // Reads 1e4, 10 000 and 10,000 alike, and 0,5 as a half. Words after the number are passed over.
 function numberIn(text) {
@@ -70,10 +69,8 @@ export class Controls {
     this.#rows.forEach(({ row, input, box, play }, k) => {
       put(input, "value", String(frames.at[k]));
       if (input?.type === "range") put(input, "ariaValueText", frames.textOf(k));
-      if (box && box !== this.#editing && box.value !== frames.textOf(k)) {
-        box.value = frames.textOf(k);
-        if (box === document.activeElement) box.select(); // so that typing replaces it, even in play
-      }
+      const isChanged = box !== this.#editing && put(box, "value", frames.textOf(k));
+      if (isChanged && box === document.activeElement) box.select(); // so that typing replaces it
       put(play, "textContent", frames.playing?.control === k ? "Pause" : "Play");
       row.classList.toggle("mclib-marked", Boolean(frames.note?.marked.includes(k)));
     });

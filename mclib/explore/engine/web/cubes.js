@@ -4,10 +4,6 @@
 const DEGREES_A_PIXEL = 0.3;
 const SWING_MILLISECONDS = 700;
 const KEYS = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
-const CORNERS = [0, 1, 2, 3, 4, 5, 6, 7].map((k) => [k & 1, (k >> 1) & 1, k >> 2]);
-const EDGES = [1, 2, 4].flatMap((bit) =>
-  CORNERS.flatMap((corner, k) => (k & bit ? [] : [[corner, CORNERS[k | bit]]])),
-);
 
 // Orthographic: perspective would blur the planes.
 function projection({ turn, tilt }, centreX, centreY, unit) {
@@ -22,7 +18,7 @@ function projection({ turn, tilt }, centreX, centreY, unit) {
   };
 }
 
-function draw(canvas, { picture: points, notes: { names, colour } }, angles) {
+function draw(canvas, { picture: points, notes: { names, colour, edges } }, angles) {
   const width = Math.round(canvas.clientWidth * devicePixelRatio);
   const height = Math.round(canvas.clientHeight * devicePixelRatio);
   if (!width || !height) return;
@@ -58,7 +54,7 @@ function draw(canvas, { picture: points, notes: { names, colour } }, angles) {
   names.forEach((name, k) => {
     const place = places[k];
     pen.beginPath();
-    for (const [from, to] of EDGES) {
+    for (const [from, to] of edges) {
       pen.moveTo(...place(...from));
       pen.lineTo(...place(...to));
     }
@@ -74,16 +70,22 @@ function draw(canvas, { picture: points, notes: { names, colour } }, angles) {
 function surface(frames) {
   const canvas = document.createElement("canvas");
   canvas.tabIndex = 0;
-  const { controls } = frames.plan;
-  const place = (name) => controls.findIndex((control) => control.name === name);
-  const slider = (name) => frames.at[place(name)] + controls[place(name)].low;
-  const sliders = () => ({ turn: slider("turn"), tilt: slider("tilt") });
-  let [angles, aim] = [sliders(), sliders()];
-  let shown, frame, pointer;
+  const [lowTurn, lowTilt] = frames.plan.controls.map(({ low }) => low); // the first two controls
+  const sliders = () => ({ turn: frames.at[0] + lowTurn, tilt: frames.at[1] + lowTilt });
+  let angles = sliders();
+  let shown, known, animation, pointer;
 
-  function redraw() {
-    cancelAnimationFrame(frame);
-    frame = requestAnimationFrame(() => draw(canvas, shown, angles));
+  // A long way is swung through, so that the eye can follow.
+  function swing(to) {
+    const [turn, tilt] = [((to.turn - angles.turn + 540) % 360) - 180, to.tilt - angles.tilt];
+    const ends = performance.now() + (Math.hypot(turn, tilt) > 12 ? SWING_MILLISECONDS : 0);
+    cancelAnimationFrame(animation);
+    animation = requestAnimationFrame(function step() {
+      const left = Math.max((ends - performance.now()) / SWING_MILLISECONDS, 0) ** 2;
+      angles = { turn: (to.turn - left * turn + 360) % 360, tilt: to.tilt - left * tilt };
+      draw(canvas, shown, angles);
+      if (left) animation = requestAnimationFrame(step);
+    });
   }
 
   function turnBy(turn, tilt) {
@@ -91,28 +93,12 @@ function surface(frames) {
       turn: (((angles.turn + turn) % 360) + 360) % 360,
       tilt: Math.min(Math.max(angles.tilt + tilt, -90), 90),
     };
-    redraw();
+    swing(angles);
   }
 
   function tellSliders() {
-    const to = { turn: Math.round(angles.turn) % 360, tilt: Math.round(angles.tilt) };
-    const at = [...frames.at];
-    for (const name in to) at[place(name)] = to[name] - controls[place(name)].low;
-    frames.jump(at);
-  }
-
-  // A slider or a button has moved. A long way is swung through, so that the eye can follow.
-  function swing() {
-    const [from, to] = [angles, (aim = sliders())];
-    const [turn, tilt] = [((to.turn - from.turn + 540) % 360) - 180, to.tilt - from.tilt];
-    const ends = performance.now() + (Math.hypot(turn, tilt) > 12 ? SWING_MILLISECONDS : 0);
-    cancelAnimationFrame(frame);
-    frame = requestAnimationFrame(function step() {
-      const left = Math.max((ends - performance.now()) / SWING_MILLISECONDS, 0) ** 2;
-      angles = { turn: (to.turn - left * turn + 360) % 360, tilt: to.tilt - left * tilt };
-      draw(canvas, shown, angles);
-      if (left) frame = requestAnimationFrame(step);
-    });
+    const [turn, tilt] = [Math.round(angles.turn) % 360, Math.round(angles.tilt)];
+    frames.jump([turn - lowTurn, tilt - lowTilt, ...frames.at.slice(2)]);
   }
 
   canvas.onpointerdown = (event) => {
@@ -135,24 +121,19 @@ function surface(frames) {
     turnBy(...KEYS[event.key].map((degrees) => degrees * (event.shiftKey ? 10 : 1)));
     tellSliders();
   };
-  const resized = new ResizeObserver(() => shown && draw(canvas, shown, angles));
-  resized.observe(canvas);
+  new ResizeObserver(() => shown && draw(canvas, shown, angles)).observe(canvas);
   return {
     element: canvas,
     paint(next) {
-      const isNew = next !== shown || `${Object.values(aim)}` !== `${Object.values(sliders())}`;
-      shown = next;
-      if (isNew) swing();
+      const isNew = next !== shown || known !== frames.at.join();
+      [shown, known] = [next, frames.at.join()];
+      if (isNew) swing(sliders());
     },
     readout({ notes }) {
       const [phi, theta] = Object.values(sliders()).map((degrees) => (degrees * Math.PI) / 180);
       const [x, y, z] = notes.normal;
       const along = Math.cos(theta) * (x * Math.cos(phi) + y * Math.sin(phi)) + z * Math.sin(theta);
       return Math.abs(along) < 1 ? notes.edgeOn : notes.usual;
-    },
-    close() {
-      resized.disconnect();
-      cancelAnimationFrame(frame);
     },
   };
 }

@@ -5,15 +5,10 @@
 // `widget_manager` before that. If neither can, the explorer's own model carries them, and then an
 // explorer that took over 2 s to load must be run again.
 export async function findWire(model, host) {
-  const ways = [
-    () => host.getModel(`anywidget:${wireId(model)}`),
-    () => model.widget_manager.get_model(wireId(model)),
-  ];
-  for (const find of ways) {
-    const wire = await attempt(find)?.catch(() => {});
-    if (wire) return wire;
-  }
-  return model;
+  const id = wireId(model);
+  const found = (find) => attempt(find)?.catch(() => {});
+  const wire = await found(() => host.getModel(`anywidget:${id}`));
+  return wire ?? (await found(() => model.widget_manager.get_model(id))) ?? model;
 }
 
 // What JupyterLab, Notebook 7 and Voilà know of the kernel. Without it, the line on a dimmed

@@ -84,7 +84,6 @@ export const painter = {
       paint: ({ picture }) => picture === wanted || draw(picture),
       // After a rest the browser must find its buffers again, which it can do while it waits.
       warm: () => performance.now() - paintedAt > REST_MILLISECONDS && draw(wanted),
-      readout: (frame) => frame.readout,
     };
   },
 };

@@ -27,7 +27,7 @@ export class Kernel {
   #serial = null;
   #latest; // the last message sent, until it is answered
   #needed; // the unanswered message that asked for a real move's frame
-  #unanswered = new Map();
+  #unanswered = []; // oldest first
   #expected = [];
   #ignored = 0; // messages in a row that the kernel took in, and did not answer
   #gone = false;
@@ -105,7 +105,7 @@ export class Kernel {
     } catch {
       this.#gone = true; // its channel was closed with the kernel
     }
-    this.#unanswered.set(message.id, message);
+    this.#unanswered.push(message);
   }
 
   #hear(heard, buffers) {
@@ -113,29 +113,27 @@ export class Kernel {
     if (heard === this.#heard || !(frame?.id ?? answers).startsWith(this.#page)) return;
     [this.#heard, this.#ignored] = [heard, 0];
     if (frame) this.frames.arrived(frame, buffers.map(asDataView));
-    const message = this.#unanswered.get(answers);
-    if (message) {
-      message.answered = true;
-      const earlier = [];
-      for (const [id, each] of this.#unanswered) {
-        this.#unanswered.delete(id);
-        if (each.frame && !each.frame.picture) earlier.push(each.frame);
-        if (each === this.#needed) this.#needed = undefined;
-        if (each === message) break;
-      }
-      const isLatest = message === this.#latest;
-      if (isLatest) this.#latest = undefined;
-      if (interrupted) {
-        this.frames.refused = message.frame.name;
-        this.frames.pause();
-      }
-      if (isLatest && message.isQuestion) {
-        this.#expected = [];
-        this.frames.lost();
-      } else if (earlier.length) this.frames.lost(earlier);
-      else this.frames.update();
-    }
+    const count = this.#unanswered.findIndex(({ id }) => id === answers) + 1;
+    if (count) this.#settle(this.#unanswered.splice(0, count), interrupted);
     this.#watch();
+  }
+
+  // The last of these messages has been answered, so nothing more will come of any of them.
+  #settle(messages, interrupted) {
+    const message = Object.assign(messages.at(-1), { answered: true });
+    const wasLatest = message === this.#latest;
+    if (wasLatest) this.#latest = undefined;
+    if (messages.includes(this.#needed)) this.#needed = undefined;
+    const missing = messages.map(({ frame }) => frame).filter((frame) => frame && !frame.picture);
+    if (interrupted) {
+      this.frames.refused = message.frame.name;
+      this.frames.pause();
+    }
+    if (wasLatest && message.isQuestion) {
+      this.#expected = [];
+      this.frames.lost();
+    } else if (missing.length) this.frames.lost(missing);
+    else this.frames.update();
   }
 
   #watch(silence = 0) {

@@ -4,7 +4,7 @@ import { add } from "./controls.js";
 
 const NARROW = 520; // CSS pixels, below which the panels are stacked
 const SHARPEST = 2700; // as in link.py
-const GRACE_MILLISECONDS = 400; // an ordinary wait is not worth a flicker
+const GRACE = 400; // milliseconds; an ordinary wait is not worth a flicker
 
 export class Stage {
   screen; // what this view needs of a frame, or undefined while it is out of sight
@@ -12,15 +12,13 @@ export class Stage {
   #staleSince;
   #timer;
 
-  // `surface` has an `element`, paint(frame) and readout(frame); perhaps also close(), and warm()
-  // for when a frame is on its way.
+  // `surface` has an `element` and paint(frame). It may have its own readout(frame), and warm() for
+  // when a frame is on its way.
   constructor(host, frames, surface) {
     Object.assign(this, { host, frames, surface });
-    const holder = add(host, "div", { className: "mclib-picture" });
-    holder.append(surface.element);
-    surface.element.setAttribute("role", "img");
-    surface.element.setAttribute("aria-label", frames.plan.description);
-    this.notice = add(holder, "div", { className: "mclib-notice", role: "alert" });
+    const { description } = frames.plan;
+    host.append(Object.assign(surface.element, { role: "img", ariaLabel: description }));
+    this.notice = add(host, "div", { className: "mclib-notice", role: "alert" });
     this.readout = add(host, "div", { className: "mclib-readout", role: "status" });
   }
 
@@ -38,7 +36,7 @@ export class Stage {
     if (!frames.shown) return;
     if (frames.shown !== this.#frame) [this.#frame, this.#staleSince] = [frames.shown, undefined];
     surface.paint(frames.shown);
-    const line = surface.readout(frames.shown);
+    const line = surface.readout?.(frames.shown) ?? frames.shown.readout;
     if (line !== readout.textContent) {
       // It grows to show any line whole, but never shrinks: that would move the page again.
       if (this.screen) readout.style.minHeight = `${readout.offsetHeight}px`;
@@ -46,11 +44,6 @@ export class Stage {
     }
     readout.classList.toggle("mclib-failed", frames.shown.failed);
     this.#explain();
-  }
-
-  close() {
-    clearTimeout(this.#timer);
-    this.surface.close?.();
   }
 
   #explain() {
@@ -61,8 +54,8 @@ export class Stage {
       const why = this.frames.source.why();
       if (!this.#staleSince) this.surface.warm?.();
       this.#staleSince ??= performance.now();
-      if (why.sure || performance.now() - this.#staleSince >= GRACE_MILLISECONDS) text = why.text;
-      this.#timer = setTimeout(() => this.#explain(), GRACE_MILLISECONDS / 2);
+      if (why.sure || performance.now() - this.#staleSince >= GRACE) text = why.text;
+      this.#timer = setTimeout(() => this.host.isConnected && this.#explain(), GRACE / 2);
     }
     this.host.setAttribute("aria-busy", !this.frames.isTrue);
     this.host.classList.toggle("mclib-stale", Boolean(text));

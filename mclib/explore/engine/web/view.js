@@ -7,62 +7,49 @@ import { Stage } from "./stage.js";
 const isForTheNotebook = ({ key, shiftKey, ctrlKey, metaKey, altKey }) =>
   ctrlKey || metaKey || altKey || key === "Escape" || (shiftKey && key === "Enter");
 
-export class View {
-  #closed = new AbortController();
-  #inSight = false;
+// `measured` is called when `stage.screen` may have changed. The explorer counts as in sight when
+// it is within `rootMargin` of the window. `signal` says that it has been taken off the page.
+export function addView(parent, frames, measured, { rootMargin = "0px", signal }) {
+  const element = add(parent, "div", { className: `mclib-explorer mclib-${frames.plan.painter}` });
+  const controls = new Controls(element, frames);
+  const host = add(element, "div", { className: "mclib-stage" });
+  const stage = new Stage(host, frames, frames.painter.surface(frames));
 
-  // `measured` is called when `stage.screen` may have changed. The explorer counts as in sight
-  // when it is within `rootMargin` of the window.
-  constructor(parent, frames, measured, rootMargin = "0px") {
-    const { signal } = this.#closed;
-    const element = add(parent, "div", { className: `mclib-explorer mclib-${frames.plan.painter}` });
-    const controls = new Controls(element, frames);
-    const host = add(element, "div", { className: "mclib-stage" });
-    const stage = new Stage(host, frames, frames.painter.surface(frames));
-    Object.assign(this, { element, stage });
+  let inSight = false;
+  const measure = () => {
+    if (signal?.aborted) return;
+    stage.measure(inSight);
+    const besides = element.offsetHeight - stage.surface.element.offsetHeight;
+    if (host.clientWidth) host.style.setProperty("--mclib-besides", `${besides}px`);
+    measured();
+  };
+  const look = (entries) => {
+    inSight = entries.at(-1).isIntersecting;
+    measure();
+  };
+  new IntersectionObserver(look, { rootMargin }).observe(element);
+  new ResizeObserver(() => requestAnimationFrame(measure)).observe(element);
+  window.addEventListener("resize", measure, { signal }); // also when the page is zoomed
 
-    const measure = () => {
-      if (signal.aborted) return;
-      stage.measure(this.#inSight);
-      const besides = element.offsetHeight - stage.surface.element.offsetHeight;
-      if (host.clientWidth) host.style.setProperty("--mclib-besides", `${besides}px`);
-      measured();
-    };
-    const look = (entries) => {
-      this.#inSight = entries.at(-1).isIntersecting;
-      measure();
-    };
-    const resized = new ResizeObserver(() => requestAnimationFrame(measure));
-    for (const observer of [resized, new IntersectionObserver(look, { rootMargin })]) {
-      observer.observe(element);
-      signal.addEventListener("abort", () => observer.disconnect());
-    }
-    window.addEventListener("resize", measure, { signal }); // also when the page is zoomed
+  // Or a notebook would take Down for "next cell", and R for "make this cell raw".
+  element.onkeydown = (event) => isForTheNotebook(event) || event.stopPropagation();
+  // Notebook 7.7 takes a key before it gets here, unless its very target has this attribute.
+  const shield = (event) =>
+    element.contains(event.target) &&
+    event.target.toggleAttribute("data-lm-suppress-shortcuts", !isForTheNotebook(event));
+  window.addEventListener("keydown", shield, { capture: true, signal });
+  // Reached by Tab, it comes wholly into view. A click, or a return to the window, moves nothing.
+  element.addEventListener("focusin", ({ target, relatedTarget }) => {
+    if (!relatedTarget || !target.matches(":focus-visible") || element.matches(":active")) return;
+    for (const each of [element, target]) each.scrollIntoView({ block: "nearest" });
+  });
 
-    // Or a notebook would take Down for "next cell", and R for "make this cell raw".
-    element.onkeydown = (event) => isForTheNotebook(event) || event.stopPropagation();
-    // Notebook 7.7 takes a key before it gets here, unless its very target has this attribute.
-    const shield = (event) =>
-      element.contains(event.target) &&
-      event.target.toggleAttribute("data-lm-suppress-shortcuts", !isForTheNotebook(event));
-    window.addEventListener("keydown", shield, { capture: true, signal });
-    // Reached by Tab, it comes wholly into view. A click, or a return to the window, moves nothing.
-    element.addEventListener("focusin", ({ target, relatedTarget }) => {
-      if (!relatedTarget || !target.matches(":focus-visible") || element.matches(":active")) return;
-      for (const each of [element, target]) each.scrollIntoView({ block: "nearest" });
-    });
-
-    const refresh = () => {
-      element.inert = !frames.shown; // there is nothing to move until the first frame comes
-      controls.refresh();
-      stage.refresh();
-    };
-    frames.addEventListener("change", refresh, { signal });
-    refresh();
-  }
-
-  close() {
-    this.#closed.abort();
-    this.stage.close();
-  }
+  const refresh = () => {
+    element.inert = !frames.shown; // there is nothing to move until the first frame comes
+    controls.refresh();
+    stage.refresh();
+  };
+  frames.addEventListener("change", refresh, { signal });
+  refresh();
+  return { element, stage };
 }

@@ -4,7 +4,7 @@ import { Frames } from "./frames.js";
 import { connectionOf, findWire } from "./host.js";
 import { painter } from "./image.js";
 import { Kernel } from "./kernel.js";
-import { View } from "./view.js";
+import { addView } from "./view.js";
 
 export default () => {
   const views = new Set();
@@ -23,11 +23,10 @@ export default () => {
       kernel ??= new Kernel(connectionOf(model));
       kernel.frames ??= new Frames(model.get("plan"), kernel, painter);
       kernel.attach(wire, removed.signal);
-      const view = new View(el, kernel.frames, measured);
+      const view = addView(el, kernel.frames, measured, { signal: removed.signal });
       views.add(view);
       return () => {
         removed.abort();
-        view.close();
         views.delete(view);
         measured();
       };
