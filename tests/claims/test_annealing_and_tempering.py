@@ -7,7 +7,7 @@ import pytest
 from scipy import integrate, optimize, spatial, stats
 from scipy.sparse.csgraph import connected_components
 
-from claims import claim, usually
+from claims import claim, keeping_every_run, usually
 from mclib import explore
 from mclib.exercises.annealing_and_tempering import exchange_cost
 from mclib.explore import annealing_and_tempering as module
@@ -33,13 +33,7 @@ SHARES = {1: 0.479327, 0.2: 0.383485, 0.05: 0.121292}
 DISTANCE = spatial.distance.cdist(module.CITIES, module.CITIES)
 
 
-@pytest.fixture(scope="module", autouse=True)
-def _keep_every_run():
-    """The explorer keeps only its last few runs, and several tests go through the same seeds."""
-    with pytest.MonkeyPatch.context() as patch:
-        for name in ("_annealed", "_tempered"):
-            patch.setattr(module, name, cache(getattr(module, name).__wrapped__))
-        yield
+_runs = keeping_every_run(module, "_annealed", "_tempered")
 
 
 def tour(preset=None, **moves):

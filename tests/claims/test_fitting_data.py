@@ -5,7 +5,7 @@ import pytest
 from scipy import integrate, stats
 
 import mclib
-from claims import claim, usually
+from claims import claim, keeping_every_run, usually
 from mclib import explore
 from mclib.explore import fitting_data
 from shown import see
@@ -29,13 +29,7 @@ NOT_CLAIMS = claim(
 MEAN, SD, CORRELATION = np.array([239.017, 5.50071e-4]), np.array([2.974, 0.07973e-4]), -0.99849
 
 
-@pytest.fixture(scope="module", autouse=True)
-def _keep_every_run():
-    """The explorer keeps only its last few runs, and several tests go through the same seeds."""
-    with pytest.MonkeyPatch.context() as patch:
-        for name in ("_random_walk", "_hamiltonian"):
-            patch.setattr(fitting_data, name, cache(getattr(fitting_data, name).__wrapped__))
-        yield
+_runs = keeping_every_run(fitting_data, "_random_walk", "_hamiltonian")
 
 
 def misses(series, exact):

@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 
 import lab
 import sweep
+from layers import unpacked
 from mclib import explore
 from mclib.explore.engine import style
 from mclib.explore.engine.picture import Screen
@@ -59,7 +60,7 @@ def test_the_page_paints_the_kernels_pixels_as_backdrops_come_and_go(notebook, r
         expect(picture).not_to_have_attribute("data-drawn", before)
         painted = base64.b64decode(picture.evaluate("p => p.toDataURL()").partition(",")[2])
         drawn = twin["shaded"]._picture.frame({"k": k}, screen, None)
-        assert np.array_equal(sweep.pixels(painted), sweep.unpacked(drawn)), k
+        assert np.array_equal(sweep.pixels(painted), unpacked(drawn)), k
 
 
 def test_a_frame_is_drawn_again_for_a_window_under_half_its_width(notebook):

@@ -60,6 +60,12 @@ def darts_at(explorer):
     return explore.darts().set(n=int(n.replace(",", ""))).readout
 
 
+def expect_stills_and_advice(page):
+    for output in (page.locator(".jp-OutputArea").nth(k) for k in (1, 2)):
+        expect(output.locator("img:visible")).to_have_count(1)
+        expect(output).to_have_text(ASLEEP, use_inner_text=True)
+
+
 def test_a_reload_keeps_the_sliders_and_a_reopened_lesson_keeps_its_picture(notebook, server):
     page = notebook(
         "from mclib import explore", "darts = explore.darts()\ndarts", "explore.cube()", own=True
@@ -83,12 +89,8 @@ def test_a_reload_keeps_the_sliders_and_a_reopened_lesson_keeps_its_picture(note
     (server.folder / f"moved_{name}").write_text(saved.replace("import", "import "), "utf-8")
     reopened = lab.open_lesson(page.context.browser, server, name)
     expect(reopened.get_by_text("model not found")).to_have_count(2)
-    for is_trusted in (True, False):
-        if not is_trusted:
-            lab.turn_to(reopened, f"moved_{name}")
-        for output in (reopened.locator(".jp-OutputArea").nth(k) for k in (1, 2)):
-            expect(output.locator("img:visible")).to_have_count(1)
-            expect(output).to_have_text(ASLEEP, use_inner_text=True)
+    expect_stills_and_advice(reopened)
+    expect_stills_and_advice(lab.turn_to(reopened, f"moved_{name}"))
     menu, item = ASLEEP.partition("choose ")[2].rstrip(".").split(" ▸ ")  # obey it
     reopened.locator(".lm-MenuBar").get_by_text(menu, exact=True).click()
     reopened.locator(".lm-Menu").get_by_text(item, exact=True).click()

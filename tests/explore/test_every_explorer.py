@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import sweep
+from layers import unpacked
 from mclib import explore
 from mclib.explore.engine import canvas, layout, packing, style
 from mclib.explore.engine.picture import FAILURE, Screen
@@ -60,7 +61,7 @@ def test_packing_keeps_the_colours_and_thin_lines(name):
     explorer = getattr(explore, name)()
     frame = explorer._picture.frame(explorer._defaults, Screen(style.DESK, 1800), None)
     drawn = frame.whole.pixels()
-    for packed in (sweep.unpacked(frame), sweep.pixels(packing.png(drawn))):
+    for packed in (unpacked(frame), sweep.pixels(packing.png(drawn))):
         errors = np.abs(packed - drawn[..., :3]).max(axis=2)
         assert errors[(drawn == 255).all(axis=2)].max() == 0
         assert errors.max() < max(packing.GRIDS)

@@ -6,12 +6,14 @@ The folders beside this file record the editions. They are never brought up to d
 import json
 from pathlib import Path
 
-import nbformat
+import matplotlib.pyplot as plt
 import pytest
 
-import refresh
 from mclib import explore
+from mclib.explore.engine import style
+from mclib.explore.engine.picture import FAILURE
 from project import NOTEBOOKS, read
+from shown import Cell, see
 
 FIRST, SECOND = (Path(__file__).with_name(name) for name in ("first", "second"))
 
@@ -55,11 +57,21 @@ def test_every_value_is_still_accepted_and_every_preset_goes_where_it_did(name, 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", CHANGED)
-def test_a_students_old_copy_runs_from_top_to_bottom(name, tmp_path):
-    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, COPIES[name])))
-    refresh.execute(notebook, tmp_path)
-    # The library may since have learned to distrust a result, and say so.
-    assert [found for found in refresh.problems(notebook) if "UserWarning" not in found] == []
+# The library may since have learned to distrust a result, and say so.
+@pytest.mark.filterwarnings("error", "ignore::UserWarning", "ignore::ResourceWarning")
+def test_a_students_old_copy_runs_from_top_to_bottom(name, monkeypatch, capsys):
+    """Without a kernel or pixels, which the present lessons test, it takes half the time."""
+    monkeypatch.setattr(style, "current", style.DESK)  # the demonstrations change it
+
+    def display(value):
+        assert FAILURE not in (see(value).text if type(value) is explore.Explorer else repr(value))
+
+    names = {"__name__": "__main__", "display": display}
+    with plt.rc_context():
+        plt.switch_backend("agg")
+        for source in COPIES[name]:
+            display(Cell(source, names).value)
+    assert capsys.readouterr().err == ""
 
 
 @pytest.mark.slow

@@ -58,6 +58,19 @@ def usually(holds):
     return True
 
 
+def keeping_every_run(module, *names):
+    """A fixture that lifts the limit on these functions' caches, for tests that share seeds."""
+
+    @pytest.fixture(scope="module", autouse=True)
+    def unlimited_caches():
+        with pytest.MonkeyPatch.context() as patch:
+            for name in names:
+                patch.setattr(module, name, cache(getattr(module, name).__wrapped__))
+            yield
+
+    return unlimited_caches
+
+
 def lesson_of(test_file):
     (path,) = [path for path in LESSONS if f"test_{path.stem[3:]}" == test_file.stem]
     return path

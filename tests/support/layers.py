@@ -15,6 +15,10 @@ def unpack(*layers):
     return whole
 
 
+def unpacked(frame):
+    return unpack(frame.backdrop, frame.data)[..., :3].astype(int)
+
+
 def _runs_of(layer):
     width, height, colours, repeats, _ = HEADER.unpack_from(layer)
     body = np.frombuffer(zlib.decompress(layer[HEADER.size :]), np.uint8).copy()

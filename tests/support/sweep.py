@@ -7,7 +7,6 @@ import warnings
 import numpy as np
 from PIL import Image
 
-import layers
 from mclib import explore
 from mclib.explore.engine import canvas, cells
 from mclib.explore.engine.controls import Choice
@@ -47,10 +46,6 @@ def picture(explorer):
 
 def pixels(png):
     return np.asarray(Image.open(io.BytesIO(png)).convert("RGB")).astype(int)
-
-
-def unpacked(frame):
-    return layers.unpack(frame.backdrop, frame.data)[..., :3].astype(int)
 
 
 def touches_edge(frame):

@@ -19,6 +19,7 @@ import lab
 import mclib
 import sweep
 import web
+from layers import unpacked
 from mclib import explore
 from pages import PDF
 from project import ROOT, source
@@ -84,7 +85,7 @@ def shows(explorer, model, size="wide"):
     expect(lab.picture(explorer)).to_have_attribute("data-drawn", checksums)
     expect(explorer.locator(".mclib-readout")).to_have_text(frame.readout)
     png = lab.picture(explorer).evaluate("canvas => canvas.toDataURL()").partition(",")[2]
-    assert np.array_equal(sweep.pixels(base64.b64decode(png)), sweep.unpacked(frame))
+    assert np.array_equal(sweep.pixels(base64.b64decode(png)), unpacked(frame))
     return settings
 
 
