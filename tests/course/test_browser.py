@@ -23,6 +23,7 @@ from mclib.explore.engine.picture import FAILURE
 from project import DEMOS, LESSONS, NOTEBOOKS, printed, read
 
 ERRORS = [FAILURE, "Traceback", "Error displaying widget", "Click to show javascript error"]
+SWEEP = f"__import__('runpy').run_path({sweep.__file__!r})"
 
 
 @pytest.fixture(scope="module")
@@ -70,9 +71,9 @@ def test_the_lessons_are_served_and_run_in_the_courses_own_environment(page, ser
     assert page.locator(".Toastify__toast").all_inner_texts() == []
 
 
-# test_screens.py runs the demonstrations.
+# test_screens.py runs the demonstrations, and presses a key on each of the stock explorers.
 @pytest.mark.parametrize("path", sorted({*NOTEBOOKS} - {DEMOS}), ids=lambda path: path.stem)
-def test_it_runs_and_every_explorer_answers_a_key(page, server, path):
+def test_it_runs_and_its_own_explorers_answer_a_key(page, server, path):
     notebook = read(server.folder / path.name)
     # With the exercises solved, the explorers that a student's answer drives are there too.
     solved = [k for k, cell in enumerate(notebook.cells) if solve(cell)]
@@ -80,10 +81,12 @@ def test_it_runs_and_every_explorer_answers_a_key(page, server, path):
     lab.draw_nothing_ahead(lab.turn_to(page, f"solved_{path.name}"))
     explorers = lab.run_all(page)
     assert explorers or path not in LESSONS
-    for explorer in explorers:
+    own = json.loads(lab.evaluate(page, f"list({SWEEP}['own_explorers']())"))
+    for explorer in (each for k, each in enumerate(explorers) if k == 0 or k in own):
         lab.nudge(explorer)
-        assert explorer.bounding_box()["height"] < lab.room(page)
         assert explorer.evaluate(lab.UNREADABLE) == []
+    heights = page.eval_on_selector_all(".mclib-explorer", "all => all.map(e => e.offsetHeight)")
+    assert max(heights, default=0) < lab.room(page)
     shown = "\n".join(page.locator(".jp-OutputArea").all_inner_texts())
     assert [text for text in ERRORS if text in shown] == []
     assert page.locator("mjx-merror").all_inner_texts() == []
@@ -96,8 +99,7 @@ def test_it_runs_and_every_explorer_answers_a_key(page, server, path):
     assert all(ran.cells[k].outputs[-1].data["text/plain"].endswith(": passed.") for k in solved)
     for cell, stored in zip(ran.cells, notebook.cells, strict=True):
         assert "my_" in cell.source or printed([cell]) == printed([stored])
-    swept = f"__import__('runpy').run_path({sweep.__file__!r})['sweep_notebook']()"
-    assert int(lab.evaluate(page, swept)) == len(explorers)
+    assert int(lab.evaluate(page, f"{SWEEP}['sweep_notebook']()")) == len(explorers)
 
 
 @pytest.mark.quick

@@ -100,17 +100,25 @@ def faults(explorer, drawn=None):
     return found
 
 
-def sweep_notebook():
-    """Run in a lesson's kernel, after its last cell. Gives the number of explorers there.
+def own_explorers():
+    """Run in a lesson's kernel. Gives one of each kind that takes something from the lesson.
 
-    Those that take nothing from their lesson are swept by tests/explore/test_every_explorer.py.
+    Each is under its place in the lesson. The others are tested once, and not in every lesson.
     """
-    explorers = cells.on_screen()
     stock = {getattr(explore, name)()._description for name in explorer_names()}
-    own = {_kind(e): e for e in explorers if not e._picture.ahead or e._description not in stock}
-    found = [f"{each._description} {fault}" for each in own.values() for fault in faults(each)]
+    own = {}
+    for place, each in enumerate(cells.on_screen()):
+        if not each._picture.ahead or each._description not in stock:
+            own[_kind(each)] = place, each
+    return dict(own.values())
+
+
+def sweep_notebook():
+    """Run in a lesson's kernel, after its last cell. Gives the number of explorers there."""
+    own = own_explorers().values()
+    found = [f"{each._description} {fault}" for each in own for fault in faults(each)]
     assert not found, "\n".join(found)
-    return len(explorers)
+    return len(cells.on_screen())
 
 
 def _kind(explorer):

@@ -1,11 +1,14 @@
-"""Two lessons, built by the real command, and read in Chromium from a sub-path."""
+"""Two lessons, built by the real command, and read in Chromium from a sub-path.
+
+They are built from a copy of the project, without the explorers that no test here moves.
+"""
 
 import base64
 import re
 import shutil
 import subprocess
 import sys
-from collections import Counter
+from collections import Counter, defaultdict
 from urllib.parse import unquote, urlsplit
 
 import nbformat
@@ -19,18 +22,38 @@ import lab
 import mclib
 import sweep
 import web
+from course import Course
 from layers import unpacked
 from mclib import explore
-from pages import PDF
-from project import ROOT, source
+from pages import PDF, Pages
+from project import ROOT, read, source
 from reels import SCREENS
 
 START, TRANSFORMATION = "notebooks/00_start_here", "notebooks/02_transformation"
-BOX_MULLER = 3  # its place among the explorers of lesson 02
+SAMPLER_CHECK, BOX_MULLER = 1, 2  # their places among the explorers that are left in lesson 02
+UNMOVED = ("explore.dice()", "explore.inverse_cdf()", "explore.table_size()")
+AS_FOR_JUPYTER = (
+    "[Up](#Two-dice), [on](02_transformation.ipynb#Powers).\n\n\\begin{align}x&=1\\end{align}"
+)
+ONLY = ["00", "02"]
 
 
-def build(site, *options, root=ROOT, status=0):
-    command = [sys.executable, root / "tools/site", site, "--only", "00", "02", *options]
+def copy_project(root, text):
+    """Lesson 00 gains the Markdown `text`."""
+    for name in ("docs", "mclib", "notebooks", "tools"):
+        shutil.copytree(ROOT / name, root / name)
+    shutil.copy(ROOT / "README.md", root)
+    for name in (START, TRANSFORMATION):
+        lesson = read(root / f"{name}.ipynb")
+        lesson.cells = [cell for cell in lesson.cells if not cell.source.startswith(UNMOVED)]
+        if name == START:
+            lesson.cells.append(nbformat.v4.new_markdown_cell(text))
+        nbformat.write(lesson, root / f"{name}.ipynb")
+    return root
+
+
+def build(root, site, *options, status=0):
+    command = [sys.executable, root / "tools/site", site, "--only", *ONLY, *options]
     run = subprocess.run(command, capture_output=True, text=True)
     assert run.returncode == status, run.stderr
     return run.stdout + run.stderr
@@ -41,9 +64,14 @@ def parsed(path):
 
 
 @pytest.fixture(scope="module")
-def site(browser, tmp_path_factory):
+def root(tmp_path_factory):
+    return copy_project(tmp_path_factory.mktemp("project"), AS_FOR_JUPYTER)
+
+
+@pytest.fixture(scope="module")
+def site(browser, root, tmp_path_factory):
     folder = tmp_path_factory.mktemp("host") / "course"
-    build(folder)
+    build(root, folder, "--repository", "https://github.com/a/b")
     return folder
 
 
@@ -107,7 +135,7 @@ def test_presets_of_an_explorer_with_the_lessons_own_functions(visit, screen, si
     model = explore.sampler_check(
         lambda n, rng: -np.log(1 - rng.random(n)), lambda x: np.exp(-x), 0, 6
     )
-    explorer = visit(TRANSFORMATION, **screen).explorer(2)
+    explorer = visit(TRANSFORMATION, **screen).explorer(SAMPLER_CHECK)
     assert shows(explorer, model, size) == model._defaults | model._presets["1% wrong, 10⁷ draws"]
     for name, settings in [*model._presets.items(), ("Reset", {})]:
         lab.click(explorer, name)
@@ -244,12 +272,12 @@ def test_an_exercise_has_its_stub_and_a_folded_hint(visit):
     assert "not attempted" not in page.content()
 
 
-def test_search_the_dark_theme_and_the_download(visit):
+def test_search_the_dark_theme_and_the_download(visit, root):
     page = visit(START, color_scheme="dark").page
     expect(page.locator("html")).to_have_attribute("data-theme", "dark")
     with page.expect_download() as download:
         page.get_by_role("link", name="download the notebook").click()
-    assert download.value.path().read_bytes() == (ROOT / f"{START}.ipynb").read_bytes()
+    assert download.value.path().read_bytes() == (root / f"{START}.ipynb").read_bytes()
     page.keyboard.press("Control+k")
     page.locator("dialog [type=search]").fill("Muller")
     page.keyboard.press("Enter")
@@ -257,7 +285,7 @@ def test_search_the_dark_theme_and_the_download(visit):
     expect(page).to_have_url(re.compile(TRANSFORMATION))
 
 
-def test_the_pdf_has_true_page_numbers_every_answer_and_all_the_code(site):
+def test_the_pdf_has_true_page_numbers_every_answer_and_all_the_code(site, root):
     pages = [page.extract_text() for page in PdfReader(site / PDF).pages]
     for heading in ("02 · The transformation method", "Two dice", "Library reference"):
         number = int(re.search(rf"{heading}\s*(\d+)", pages[1])[1])
@@ -267,7 +295,7 @@ def test_the_pdf_has_true_page_numbers_every_answer_and_all_the_code(site):
     whole = re.sub(r"\s", "", "".join(pages))
     assert "whichtakesaboutsevenandahalfhours" in whole
     for name in (START, TRANSFORMATION):
-        for line in source(ROOT / f"{name}.ipynb").splitlines():
+        for line in source(root / f"{name}.ipynb").splitlines():
             assert re.sub(r"\s", "", line) in whole
 
 
@@ -282,50 +310,32 @@ def test_nothing_is_too_wide_for_the_paper(site):
     assert max(points, key=points.get) == 9.5
 
 
-def test_only_an_address_gives_launch_links(site, again):
-    def launchers(folder):
-        links = [link["href"] for link in parsed(folder / f"{START}.html").select("a[href]")]
-        return [urlsplit(link).hostname for link in links if link.endswith(f"{START}.ipynb")]
-
-    assert launchers(site) == [None]  # the download
-    assert launchers(again) == [None, "mybinder.org", "colab.research.google.com"]
-    assert "%pip" not in parsed(site / f"{START}.html").select_one(".site-ways").text
-    install = parsed(again / f"{START}.html").select_one(".site-ways code").text
+def test_only_an_address_gives_launch_links(site, root, tmp_path):
+    page = parsed(site / f"{START}.html")
+    links = [link["href"] for link in page.select("a[href]")]
+    hosts = [urlsplit(link).hostname for link in links if link.endswith(f"{START}.ipynb")]
+    assert hosts == [None, "mybinder.org", "colab.research.google.com"]  # the first is the download
+    install = page.select_one(".site-ways code").text
     assert install == "%pip install -q git+https://github.com/a/b@main"
 
-
-def edited(site, root, text):
-    """Copies the project into `root`, with `text` added to lesson 00. Returns a copy of `site`."""
-    for name in ("docs", "mclib", "notebooks", "tools"):
-        shutil.copytree(ROOT / name, root / name)
-    shutil.copy(ROOT / "README.md", root)
-    lesson = nbformat.read(root / f"{START}.ipynb", as_version=4)
-    lesson.cells.append(nbformat.v4.new_markdown_cell(text))
-    nbformat.write(lesson, root / f"{START}.ipynb")
-    return shutil.copytree(site, root / "again")
+    Pages(Course(root, ONLY), defaultdict(dict), None, tmp_path).write()
+    (ways,) = (c.source for c in read(tmp_path / f"{START}.ipynb").cells if "site-ways" in c.source)
+    assert "download the notebook" in ways
+    assert [words for words in ("binder", "colab", "%pip") if words in ways.lower()] == []
 
 
-@pytest.fixture(scope="module")
-def again(site, tmp_path_factory):
-    """A second build, with new prose and an address. It must draw nothing."""
-    text = (
-        "[Up](#Two-dice), [on](02_transformation.ipynb#Powers).\n\n\\begin{align}x&=1\\end{align}"
-    )
-    again = edited(site, root := tmp_path_factory.mktemp("edited"), text)
-    assert "Drawing 0 of" in build(again, "--repository", "https://github.com/a/b", root=root)
-    return again
-
-
-def test_prose_may_be_written_as_for_jupyter(again):
-    article = parsed(again / f"{START}.html").article
+def test_prose_may_be_written_as_for_jupyter(site):
+    article = parsed(site / f"{START}.html").article
     assert article.find("a", string="Up")["href"] == "#two-dice"
     assert article.find("a", string="on")["href"] == "02_transformation.html#powers"
     assert article.select("div.math")[-1].select("mjx-mtable")
 
 
 def test_a_dead_link_or_a_broken_formula_stops_the_build_and_leaves_the_old_site(site, tmp_path):
-    again = edited(site, tmp_path, "See [this](../docs/lost.md), and $\\lost x$.")
-    printed = build(again, root=tmp_path, status=1)
+    copy_project(tmp_path, "See [this](../docs/lost.md), and $\\lost x$.")
+    again = shutil.copytree(site, tmp_path / "again")
+    printed = build(tmp_path, again, status=1)
+    assert "Drawing 0 of" in printed  # new prose needs no new frames
     assert "docs/lost" in printed
     assert "Undefined control sequence \\lost" in printed
     assert (again / f"{START}.html").read_bytes() == (site / f"{START}.html").read_bytes()
