@@ -107,8 +107,10 @@ def pytest_collection_modifyitems(items):
             item.add_marker("browser")
             if not item.get_closest_marker("quick"):
                 item.add_marker("slow")
-    # These are long, and would come last. Put first, they let the workers finish together.
-    items.sort(key=lambda item: item.path.suffix != ".ipynb" and item.path.stem != "test_built")
+    # With the long files first, the workers finish together.
+    items.sort(
+        key=lambda item: item.path.suffix != ".ipynb" and not item.get_closest_marker("long")
+    )
 
 
 @pytest.hookimpl(wrapper=True)

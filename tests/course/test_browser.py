@@ -22,6 +22,7 @@ import sweep
 from mclib.explore.engine.picture import FAILURE
 from project import DEMOS, LESSONS, NOTEBOOKS, printed, read
 
+pytestmark = pytest.mark.long
 ERRORS = [FAILURE, "Traceback", "Error displaying widget", "Click to show javascript error"]
 SWEEP = f"__import__('runpy').run_path({sweep.__file__!r})"
 

@@ -15,6 +15,7 @@ from mclib.explore.engine.picture import FAILURE
 from project import NOTEBOOKS, read
 from shown import Cell, see
 
+pytestmark = pytest.mark.long
 FIRST, SECOND = (Path(__file__).with_name(name) for name in ("first", "second"))
 
 

@@ -36,6 +36,7 @@ AS_FOR_JUPYTER = (
     "[Up](#Two-dice), [on](02_transformation.ipynb#Powers).\n\n\\begin{align}x&=1\\end{align}"
 )
 ONLY = ["00", "02"]
+pytestmark = pytest.mark.long
 
 
 def copy_project(root, text):
@@ -227,10 +228,15 @@ def test_the_front_pages_cubes_turn_until_touched_and_then_obey(visit):
     expect(lab.picture(explorer)).to_have_attribute("data-drawn", "0.0 90.0 20000")
 
 
-@pytest.mark.parametrize("screen", [web.DESK, web.PHONE], ids=["desk", "phone"])
-def test_every_page_fits_its_screen_and_its_budget(visit, site, screen):
-    for name in web.pages_of(site):
-        assert visit(name.removesuffix(".html"), **screen).read_through() < 2e6, name
+def test_every_page_fits_its_screen_and_its_budget(visit, site):
+    for name in (page.removesuffix(".html") for page in web.pages_of(site)):
+        phone = visit(name, **web.PHONE)
+        assert phone.read_through() < 2e6, name
+        if phone.page.locator(".site-explorer").count():  # a wide screen gets other frames
+            assert visit(name).read_through() < 2e6, name
+        else:
+            phone.page.set_viewport_size(web.DESK["viewport"])
+            assert phone.page.evaluate(web.TOO_WIDE) == 0, name
 
 
 def test_no_link_is_dead_and_every_picture_has_alt_text(site):
