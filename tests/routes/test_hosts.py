@@ -18,7 +18,7 @@ CELLS = [k for k, cell in enumerate(read(DEMOS).cells) if cell.source.startswith
 OUTPUTS = "xpath=ancestor::*[contains(@class, 'jp-OutputArea') or @class='output'][last()]"
 
 
-@pytest.mark.parametrize("name", ["hub", "binder", "colab"])
+@pytest.mark.parametrize("name", ["hub", "binder", pytest.param("colab", marks=pytest.mark.in_ci)])
 def test_the_install_changes_no_package_that_was_there(installed, name):
     host = installed(name)
     assert host.packages_before < packages(host.programs)
@@ -83,7 +83,7 @@ def demonstrations(browser, home, programs, front_end):
     ("name", "front_end"),
     [
         *[(name, front_end) for name in ("hub", "binder") for front_end in ("lab", "notebook7")],
-        ("colab", "notebook6"),
+        pytest.param("colab", "notebook6", marks=pytest.mark.in_ci),
         ("widgets7", "lab"),
         ("newest", "notebook7"),
         ("newest", "voila"),

@@ -4,6 +4,7 @@ import csv
 import os
 
 import nbformat
+import pytest
 
 import environments
 from environments import run
@@ -41,6 +42,7 @@ HAND_INS = {  # the bodies of the two functions, and the marks that they earn
 }
 
 
+@pytest.mark.in_ci
 def test_a_class_is_marked(tmp_path):
     programs = environments.extend(tmp_path / "env", "nbgrader")
     course = tmp_path / "course"
