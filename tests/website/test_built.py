@@ -230,13 +230,16 @@ def test_the_front_pages_cubes_turn_until_touched_and_then_obey(visit):
 
 def test_every_page_fits_its_screen_and_its_budget(visit, site):
     for name in (page.removesuffix(".html") for page in web.pages_of(site)):
-        phone = visit(name, **web.PHONE)
-        assert phone.read_through() < 2e6, name
-        if phone.page.locator(".site-explorer").count():  # a wide screen gets other frames
-            assert visit(name).read_through() < 2e6, name
+        opened = visit(name, **web.PHONE)
+        assert opened.read_through() < 2e6, name
+        if opened.page.locator(".site-explorer").count():  # a wide screen gets other frames
+            opened.page.close()
+            opened = visit(name)
+            assert opened.read_through() < 2e6, name
         else:
-            phone.page.set_viewport_size(web.DESK["viewport"])
-            assert phone.page.evaluate(web.TOO_WIDE) == 0, name
+            opened.page.set_viewport_size(web.DESK["viewport"])
+            assert opened.page.evaluate(web.TOO_WIDE) == 0, name
+        opened.page.close()  # or the front page's cubes would go on turning, and use a whole core
 
 
 def test_no_link_is_dead_and_every_picture_has_alt_text(site):
