@@ -345,16 +345,26 @@ def await_in_sight(explorer):
     await_frame(explorer)
 
 
-def drag(slider, *fractions, steps=20):
-    """Press on the slider's handle, and move to these fractions of its track without letting go."""
+def _press_handle(slider):
+    """Returns whether the press reached it. Cells that come into view can move it at any time."""
     slider.hover(trial=True)  # waits until the page has stopped moving
     box, mouse = slider.bounding_box(), slider.page.mouse
-    now = int(slider.input_value()) / int(slider.get_attribute("max"))
-    y, radius = box["y"] + box["height"] / 2, 8
-    mouse.move(box["x"] + radius + now * (box["width"] - 2 * radius), y)
+    now, radius = int(slider.input_value()) / int(slider.get_attribute("max")), 8
+    mouse.move(box["x"] + radius + now * (box["width"] - 2 * radius), box["y"] + box["height"] / 2)
     mouse.down()
+    if not (is_held := slider.evaluate("each => each.matches(':active')")):
+        mouse.move(0, 0)  # so that letting go clicks nothing
+        mouse.up()
+    return is_held
+
+
+def drag(slider, *fractions, steps=20):
+    """Press on the slider's handle, and move to these fractions of its track without letting go."""
+    until(lambda: _press_handle(slider))
+    box = slider.bounding_box()
     for fraction in fractions:
-        mouse.move(box["x"] + fraction * box["width"], y, steps=steps)
+        x, y = box["x"] + fraction * box["width"], box["y"] + box["height"] / 2
+        slider.page.mouse.move(x, y, steps=steps)
 
 
 def nudge(explorer):
