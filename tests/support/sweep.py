@@ -76,6 +76,7 @@ def faults(explorer, drawn=None):
             found.append(f"{action}: the picture is clipped")
         return tuple(shown.parts())
 
+    explorer._open()  # the oldest ipywidgets warns as it makes a widget
     # The explorer shows a warning that is raised as it shows any other error.
     with warnings.catch_warnings():
         warnings.simplefilter("error")
