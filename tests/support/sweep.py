@@ -13,6 +13,9 @@ from mclib.explore.engine.controls import Choice
 from mclib.explore.engine.picture import FAILURE
 from mclib.explore.engine.plotted import Plotted
 
+# What pyparsing says about matplotlib before 3.10.7. Notebooks hide it, as pyproject.toml does.
+FROM_PYPARSING = ".* deprecated - use |.* argument is deprecated, use "
+
 
 def explorer_names():
     functions = {name: getattr(explore, name) for name in explore.__all__}
@@ -81,6 +84,7 @@ def faults(explorer, drawn=None):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         warnings.simplefilter("ignore", ResourceWarning)  # of garbage that others left
+        warnings.filterwarnings("ignore", FROM_PYPARSING, DeprecationWarning)
         start = look("at the start", reset(explorer))
         for name, control in controls.items():
             values = [value for value in positions(control) if value != control.start]
