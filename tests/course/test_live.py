@@ -111,6 +111,10 @@ def test_a_drag_shows_no_blank_frame_and_no_change_of_height(notebook):
             new ResizeObserver(() => heights.add(explorer.offsetHeight)).observe(explorer);
         }"""
     )
+    # A slow machine dims the picture under a dark notice, which must not be counted as ink.
+    page.add_style_tag(
+        content="canvas { opacity: 1 !important } .mclib-notice { visibility: hidden }"
+    )
     # The frames that the browser really paints.
     box, devtools, ink = (
         lab.picture(explorer).bounding_box(),
