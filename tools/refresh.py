@@ -25,6 +25,11 @@ METADATA = {
 }
 
 
+def is_folded(cell: Any) -> bool:
+    """Code that only draws is folded away. JupyterLab shows its first line in its place."""
+    return bool(cell.cell_type == "code" and cell.source.startswith(("# Diagram: ", "# Plot: ")))
+
+
 def execute(notebook: Any, folder: Path) -> None:
     """Run every cell in a fresh kernel of this environment. Errors become outputs."""
     # With no folders to search, the only kernel left is this interpreter's own.
@@ -64,6 +69,10 @@ def refresh(path: Path) -> list[str]:
     notebook.metadata = nbformat.from_dict(METADATA)
     for cell in notebook.cells:
         cell.metadata.pop("execution", None)
+        if is_folded(cell):
+            cell.metadata.jupyter = {"source_hidden": True}
+        else:
+            cell.metadata.pop("jupyter", None)
         for output in cell.get("outputs", [])[:]:
             if output.get("data", {}).pop(WIDGET_VIEW, None) and not output.data:
                 cell.outputs.remove(output)

@@ -52,18 +52,18 @@ def darts(n: int, rng: np.random.Generator) -> tuple[float, float]:
     return scores.mean(), scores.std() / np.sqrt(n)
 
 
-@exercise(darts, hint="Give each dart a score of 4 or 0. What are the scores' mean and scatter?")
+@exercise(darts, hint="Give each dart a score of 4 or 0. Find their mean and standard deviation.")
 def _darts(exam: Exam) -> None:
     sigma = np.sqrt(np.pi * (4 - np.pi))
     mistakes = {
-        "that is the share of hits, π/4.": np.pi / 4,
+        "that is the fraction of hits, π/4.": np.pi / 4,
         "x and y are the same random number.": 4 / np.sqrt(2),
         "the misses are counted, not the hits.": 4 - np.pi,
     }
     wrong_sigmas = {
-        "that is the error of the share of hits. It needs the factor 4 too.": sigma / 4,
+        "that is the error of the fraction of hits. It needs the factor 4 too.": sigma / 4,
         "the factor 4 is under the root, where it counts as 2.": sigma / 2,
-        "√hits is the scatter only when hits are rare.": 2 * np.sqrt(np.pi),
+        "the count's standard deviation is √hits only when hits are rare.": 2 * np.sqrt(np.pi),
         "σ is divided by the root of the hits, not of the darts.": sigma / np.sqrt(np.pi / 4),
     }
     mean_value = {
@@ -73,4 +73,31 @@ def _darts(exam: Exam) -> None:
         require_estimate_and_error(
             exam, n=n, exact=np.pi, sigma=sigma, mistakes=mistakes, wrong_sigmas=wrong_sigmas,
             other_methods=mean_value,
+        )  # fmt: skip
+
+
+def meeting(wait: float, n: int, rng: np.random.Generator) -> tuple[float, float]:
+    first, second = 60 * rng.random(n), 60 * rng.random(n)
+    met = np.abs(first - second) < wait  # a score of 1 or 0 for each day
+    return met.mean(), met.std() / np.sqrt(n)
+
+
+@exercise(
+    meeting,
+    hint="They meet if their arrival times differ by less than `wait`, whoever comes first. "
+    "Give each day a score of 1 or 0.",
+)
+def _meeting(exam: Exam) -> None:
+    for wait, n in ((10, 1000), (25, 400), (7.5, 1500)):
+        apart = (1 - wait / 60) ** 2  # two triangles in the square of arrival times
+        mistakes = {
+            "that is the probability that they do not meet.": apart,
+            "the difference of the two times needs its absolute value.": 1 - apart / 2,
+            "only one of the two friends waits.": (1 - apart) / 2,
+            "each waits only half of `wait`.": 1 - (1 - wait / 120) ** 2,
+            "they always meet. Do both have their own arrival time, from 0 to 60?": 1,
+        }
+        require_estimate_and_error(
+            exam, wait, n=n, exact=1 - apart, sigma=np.sqrt(apart * (1 - apart)), mistakes=mistakes,
+            ask="Does a day count exactly when the two arrival times differ by less than `wait`?",
         )  # fmt: skip

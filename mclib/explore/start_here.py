@@ -59,17 +59,17 @@ def dice(roll: Callable[..., Any] = _roll) -> Explorer:
         if len(impossible := rolls[~np.isin(rolls, totals)]):
             raise ValueError(f"roll gave {impossible[0]:g}, which {number} dice cannot total")
         chance = reduce(np.convolve, [np.full(6, 1 / 6)] * number)
-        share = np.bincount(rolls.astype(int) - number, minlength=len(totals)) / n
+        fraction = np.bincount(rolls.astype(int) - number, minlength=len(totals)) / n
         edges = np.append(totals - 0.5, totals[-1] + 0.5)
-        plots.bars(each, edges, share)
+        plots.bars(each, edges, fraction)
         each.plot(totals, chance, "o", color=EXACT, ms=5, label="exact")
-        span, top = (number - 1, 6 * number + 1), plots.room_for(share.max(), 0.25)
-        plots.label(each, "total, x", "share of rolls equal to x", span, (0, top))
+        span, top = (number - 1, 6 * number + 1), plots.room_for(fraction.max(), 0.25)
+        plots.label(each, "total, x", "fraction of rolls equal to x", span, (0, top))
         x = np.concatenate([[span[0]], totals, [span[1]]])
-        for p, color, width, alpha in ((share, SAMPLED, 4, 0.55), (chance, EXACT, 1.6, 1)):
+        for p, color, width, alpha in ((fraction, SAMPLED, 4, 0.55), (chance, EXACT, 1.6, 1)):
             below = np.concatenate([[0], p.cumsum(), [1]])
             cumulative.step(x, below, where="post", color=color, linewidth=width, alpha=alpha)
-        plots.label(cumulative, "total, x", "share of rolls up to x", span, (0, 1.03))
+        plots.label(cumulative, "total, x", "fraction of rolls up to x", span, (0, 1.03))
         mean = chance @ totals
         return (
             f"Mean {rolls.mean():.3f} (exact {mean:g}). "

@@ -46,7 +46,7 @@ def no_scatter(no_hits: bool) -> Doubt:
             "mclib.importance",
         )
     return Doubt(
-        "The terms show no scatter, so the error of 0 is not a measurement: the points may have "
+        "The terms are all equal, so the error of 0 is not a measurement: the points may have "
         "missed a narrow feature or a step in f",
         "Use more points, and compare several runs with different seeds",
     )
@@ -67,7 +67,7 @@ def doubt_jump(result: Estimate, jump: float) -> Doubt | None:
     if result.error >= jump / result.n / 3:
         return None
     return Doubt(
-        "f has a jump that the scatter of these even points did not register, so the error bar "
+        "f has a jump that these evenly spaced points did not detect, so the error bar "
         "may be far too small",
         "Split the range at the jump, or take the error from several runs with different seeds",
     )

@@ -17,7 +17,7 @@ from mclib.methods.tails import Tails
 # After each step: where the walkers are, and how many of them moved.
 Steps: TypeAlias = Iterator[tuple[Any, int]]
 
-# A Pareto index. At 0.5, a sixth of sound runs for a Gaussian's fourth moment would be doubted.
+# A Pareto k. At 0.5, a sixth of sound runs for a Gaussian's fourth moment would be doubted.
 HEAVY_FOR_A_CHAIN = 0.7
 
 

@@ -18,7 +18,7 @@ def rejection(
 ) -> Array:
     """n draws from `density`, which need not be normalised.
 
-    ``sampler(n, rng)`` makes trial points with a density proportional to `comparison`, and each
+    ``sampler(n, rng)`` makes proposals with a density proportional to `comparison`, and each
     is kept with probability density / comparison. A trial point at which the comparison
     function dips under the density raises an error.
     """
@@ -36,7 +36,7 @@ def rejection(
         tried = BATCH * len(batches)
         if tried >= TRIALS_BEFORE_JUDGING and size * tried > MOST_TRIALS * kept:
             raise ValueError(
-                f"only {kept} of {tried} trial points were accepted, too few to reach {size}; "
+                f"only {kept} of {tried} proposals were accepted, too few to reach {size}; "
                 "bring the comparison function closer to the density, and check the generator"
             )
     warn(sampler.doubt)

@@ -60,7 +60,7 @@ class Tails:
         return None
 
     def too_heavy(self, limit: float = INFINITE_VARIANCE) -> Doubt | None:
-        """A doubt if the more extreme tail falls off too slowly for its scatter to be measured."""
+        """A doubt if the more extreme tail falls off too slowly for its variance to be measured."""
         high, low = self._high.sorted(), self._low.sorted()
         tail = max(high, low, key=lambda side: side[-1] - side[0])
         excess, bulk = tail[tail > tail[0]] - tail[0], high[0] + low[0]
@@ -73,7 +73,7 @@ class Tails:
         shown = f"{index:.1f}" if index < 2 else "over 2"
         return Doubt(
             "A few large terms carry the result, so the error bar may be far too small (their "
-            f"Pareto index is {shown}; from {INFINITE_VARIANCE} the variance may be infinite)",
+            f"Pareto k is {shown}; from {INFINITE_VARIANCE} the variance may be infinite)",
             "If they come from a narrow peak, use more points or a tighter range. If they have no "
             "bound, substitute the singularity away, or use mclib.importance with a density "
             "whose tails are as heavy as those of f",

@@ -34,8 +34,11 @@ def test_stored_whole_and_without_live_widgets(path):
 
 @each_notebook
 def test_cells_are_short_enough_to_read(path):
-    code = [cell.source for cell in read(path).cells if cell.cell_type == "code"]
-    assert max(len(cell.splitlines()) for cell in code) <= 18
+    for cell in read(path).cells:
+        folded = refresh.is_folded(cell)
+        assert cell.metadata.get("jupyter", {}).get("source_hidden", False) == folded
+        if cell.cell_type == "code":
+            assert len(cell.source.splitlines()) <= (40 if folded else 18), cell.source
 
 
 @pytest.mark.parametrize(

@@ -75,11 +75,11 @@ def toy():
 
 
 DOUBTED = {
-    "Pareto index is 0.9": lambda: mclib.integrate(lambda x: x**-0.9, 0, 1, 1e4, rng=1),
+    "Pareto k is 0.9": lambda: mclib.integrate(lambda x: x**-0.9, 0, 1, 1e4, rng=1),
     "A few large": lambda: mclib.integrate(lambda x: 100 - x**-0.9, 0, 1, 1e6, rng=1),
     "no point hit": lambda: mclib.integrate(lambda x: x > 0.999999, 0, 1, 1e4, rng=1),
     "f was 0": lambda: mclib.importance(lambda x: x > 9, gaussian, mclib.normal, 1e4, rng=1),
-    "no scatter": lambda: mclib.integrate(lambda x: 0.1 * (x < 0.999999), 0, 1, 1e4, rng=1),
+    "are all equal": lambda: mclib.integrate(lambda x: 0.1 * (x < 0.999999), 0, 1, 1e4, rng=1),
     "not a measurement": lambda: mclib.importance(
         lambda x: gaussian(x) * (x < 5), gaussian, mclib.normal, 1e4, rng=1
     ),

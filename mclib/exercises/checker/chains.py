@@ -84,18 +84,18 @@ def require_chain(walker: Walker, law: Law, *, steps: int, ask: str) -> None:
     def wrong(headline: str, *details: str, question: str = ask) -> Wrong:
         heights = law.pdf(paths)
         rise = np.diff(heights)
-        uphill = rise.any() and rise.min() >= -1e-3 * heights.max()
-        greedy = {"it never steps downhill, so it finds the peak and stays there.": uphill}
+        only_rises = rise.any() and rise.min() >= -1e-3 * heights.max()
+        greedy = {"it never moves to a lower density, so it ends at the peak.": only_rises}
         return Wrong(
             headline, *details, signs={**walker.signs(starts, paths), **greedy}, ask=question,
             picture=partial(histogram, x=paths.ravel(), law=law),
         )  # fmt: skip
 
     if not moves.any():
-        question = "Does an accepted trial replace x? Does the walker begin at `start`?"
+        question = "Does an accepted proposal replace x? Does the walker begin at `start`?"
         raise Wrong("Your chain never moves.", ask=question)
     if moves.all():
-        question = "Can a trial be refused, and is the old point then recorded again?"
+        question = "Can a proposal be rejected, and is the old point then recorded again?"
         raise wrong("Your chain never repeats a point.", question=question)
     if moves.min() >= 0 or moves.max() <= 0:
         raise wrong("Your chain moves in one direction only.")

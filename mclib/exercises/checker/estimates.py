@@ -51,8 +51,8 @@ def require_estimate(
         if wide or (least and exam.objects(1 - _too_wide(values, least))):
             bound = f"at most {most:.2g}" if wide else f"at least {least:.2g}"
             raise Wrong(
-                f"The estimates scatter too {'much' if wide else 'little'} for this method.",
-                f"Expected {bound}, and got {values.std():.2g}.",
+                f"The estimates vary too {'much' if wide else 'little'} for this method.",
+                f"Expected a standard deviation of {bound}, and got {values.std():.2g}.",
                 signs={
                     why: _scatters_by(values, sigma / math.sqrt(n))
                     for why, sigma in (other_methods or {}).items()
@@ -63,13 +63,13 @@ def require_estimate(
 
 
 def require_use_of_n(exam: Exam, *given: Any) -> None:
-    """Where methods of any smaller scatter are welcome, it must still shrink as n grows."""
+    """Where methods of any smaller variance are welcome, it must still shrink as n grows."""
     with exam.setting():
         few, many = (_values(exam, given, n).std() for n in (20, 500))
         if few < 2 * many:  # five times is expected, give or take a tenth
             raise Wrong(
                 "The estimates do not improve as n grows.",
-                f"They scatter by {few:.2g} at n = 20, and by {many:.2g} at n = 500.",
+                f"Their standard deviation is {few:.2g} at n = 20, and {many:.2g} at n = 500.",
                 ask=AS_ASKED,
             )
 
@@ -104,9 +104,9 @@ def require_estimate_and_error(
 
         if exam.objects(evidence.either_way(_too_wide(values, true_error))):
             raise Wrong(
-                "The estimates do not scatter as this method's should.",
-                f"Expected a scatter of {true_error:.2g} about {exact:.5g}.",
-                f"Got a scatter of {values.std():.2g} about {values.mean():.5g}.",
+                "The estimates do not vary as this method's should.",
+                f"Expected a standard deviation of {true_error:.2g} about {exact:.5g}.",
+                f"Got a standard deviation of {values.std():.2g} about {values.mean():.5g}.",
                 signs={
                     why: quotes(other) and _scatters_by(values, other / math.sqrt(n))
                     for why, other in (other_methods or {}).items()
@@ -123,8 +123,8 @@ def require_estimate_and_error(
                 "The estimate is right, but its error bar is not.",
                 f"Expected a standard error near {true_error:.3g}, and got {errors.mean():.3g}.",
                 signs={why: quotes(other) for why, other in slips.items()},
-                ask="Is it the scatter of the very terms that are averaged, over the root of their "
-                "number?",
+                ask="Is it the standard deviation of the terms that you average, divided by the "
+                "square root of their number?",
                 picture=picture,
             )
         _require_no_peeking(values, errors, exact, sigma)
@@ -133,7 +133,7 @@ def require_estimate_and_error(
 def _usual_slips(sigma: float, n: int) -> Mistakes:
     root = math.sqrt(n)
     return {
-        "that is σ, the scatter of one term. The average of n terms scatters less.": sigma * root,
+        "that is σ, the standard deviation of one term. Divide it by √n.": sigma * root,
         "that is the variance of one term, not a standard error.": sigma**2 * root,
         "that is the variance of the average. An error is its square root.": sigma**2 / root,
         "σ is divided by n, not by its square root.": sigma / root,
@@ -169,7 +169,7 @@ def _is_constant(values: Array) -> bool:
 
 
 def _centres(values: Array, means: Mistakes | None) -> Signs:
-    """Runs that scatter wildly, or never score, cannot confirm a mean that they agree with."""
+    """Runs that vary widely, or never score, cannot confirm a mean that they agree with."""
     blur, signs = values.std() / math.sqrt(RUNS), {}
     for why, mean in (means or {}).items():
         agrees = evidence.of_mean(values, mean) > FITS if values.any() else abs(mean) < 0.001

@@ -53,7 +53,7 @@ class Law:
         if not (self.chances > 0).any():
             raise ValueError(
                 f"density is nowhere positive from {low} to {high}; change the range. For a "
-                "discrete law, the draws must be whole numbers"
+                "discrete distribution, the draws must be whole numbers"
             )
 
     def count(self, x: Array) -> Any:
