@@ -7,17 +7,22 @@ from mclib import explore
 from shown import see
 
 NOT_CLAIMS = claim(
-    "That is a **Monte Carlo method**",
-    "In this lesson you will learn",
-    "*About 45 minutes. You need",
-    "**Explorers** are the pictures with sliders. Coloured buttons",
-    "Arrow keys move a slider one notch. For bigger type",
-    "This is the **law of large numbers**.",
-    "Sums of many independent things",
-    "It is not a probability",
-    "No. The running",
-    "For a number that you did not know",
-    "Fix $N$ beforehand",
+    "This lesson will explain the shaded band",
+    "**Explorers** are the pictures with sliders. **New sample** repeats",
+    "Other buttons jump",
+    "The arrow keys move a slider by one position. For larger text",
+    "this is the **law of large numbers**.",
+    "We will soon see why.",
+    "That curve is called",
+    "A sum of many independent random variables usually",
+    "The left picture is a **histogram**. We cut",
+    "This estimates $p(x)$",
+    "A density is not a probability",
+    "When your function passes, the next cell shows its results with sliders. The cell",
+    "No. The estimate",
+    "You used the known value",
+    "If you did not know $\\pi$",
+    "Choose $N$ in advance",
 )
 SIGMA = np.sqrt(np.pi * (4 - np.pi))
 
@@ -38,10 +43,10 @@ def band(shown, n):
 
 
 @claim(
-    "The darts land anywhere in the square with equal chance.",
-    "about that share of them are hits, and four times the share is an estimate of $\\pi$",
+    "equally likely to land anywhere in a square of area 1. A dart inside the quarter circle is",
+    "the fraction of hits is close to $\\pi/4$, and 4 times this fraction is an estimate",
 )
-def test_the_share_of_hits_gives_pi():
+def test_the_fraction_of_hits_gives_pi():
     shown = darts(n=10_000)
     x, y = np.hstack([shown.xy("hit"), shown.xy("miss")])
     assert stats.chisquare(np.histogram2d(x, y, 5, [(0, 1)] * 2)[0].ravel()).pvalue > 1e-6
@@ -51,9 +56,9 @@ def test_the_share_of_hits_gives_pi():
 
 
 @claim(
-    "It wanders at first, and settles as the darts pile up.",
-    "Past 1,000 darts the picture is magnified ten times",
-    "you can see that it is still wandering",
+    "with $N$ on a logarithmic axis. The estimate changes a lot at first, and less as $N$ grows.",
+    "past 1,000 darts. The vertical axis is then magnified ten times",
+    "the estimate is still changing",
 )
 def test_the_estimate_settles_and_still_wanders():
     def holds(seed):
@@ -63,11 +68,13 @@ def test_the_estimate_settles_and_still_wanders():
         return np.ptp(early) > 3 * np.ptp(late) and shown.height(1, late.min(), late.max()) > 0.1
 
     assert usually(holds)
+    few, many = (darts(n=n).panels[1] for n in (1000, 1200))
+    assert few.get_xscale() == "log"
+    assert np.ptp(few.get_ylim()) == pytest.approx(10 * np.ptp(many.get_ylim()))
 
 
 @claim(
-    "The narrowing band in the explorer at the top of this lesson is $\\pi \\pm \\sigma/\\sqrt N$.",
-    "From 1,000 to 100,000 darts, magnified ten times, it has just the shape that it has from 10",
+    "The shaded band in the explorer at the top of this lesson is $\\pi \\pm \\sigma/\\sqrt N$.",
     guide="A hundred times as many: magnified ten times, the band looks the same again.",
 )
 def test_the_band_is_the_standard_error_and_stays_in_sight():
@@ -81,8 +88,8 @@ def test_the_band_is_the_standard_error_and_stays_in_sight():
 
 @claim(
     "Go back and press **New sample** a few times.",
-    "The estimate is often outside the band, but seldom by much.",
-    "within one standard error 68% of the time, within two 95% of the time, and within three 99.7%",
+    "The estimate is often outside the band, but seldom far outside.",
+    "of the exact value in 68% of runs, within two in 95%, and within three in 99.7%",
 )
 def test_the_estimate_strays_from_the_band(said):
     errors = np.array([abs(4 * darts(seed=seed).number() / 500 - np.pi) for seed in SEEDS])
@@ -92,13 +99,14 @@ def test_the_estimate_strays_from_the_band(said):
     hits = np.arange(501)
     distance = abs(4 * hits / 500 - np.pi) / (SIGMA / np.sqrt(500))
     within = [stats.binom.pmf(hits[distance < k], 500, np.pi / 4).sum() for k in (1, 2, 3)]
-    percents = said("error #% of the time, within two #% of the time, and within three #%")
+    percents = said("in #% of runs, within two in #%, and within three in #%")
     assert np.multiply(within, 100) == pytest.approx(percents, abs=1)
 
 
 @claim(
-    "The running estimate crosses the true value now and then, as the explorer shows",
-    "355 hits in 452 darts gives 3.1415929, right to six decimals, with a standard error of 0.08",
+    "crosses the exact value from time to time, as the first explorer shows",
+    "355 hits in 452 darts gives 3.1415929",
+    "right to six decimals, with a standard error of 0.08",
 )
 def test_the_estimate_crosses_pi(said):
     def holds(seed):
@@ -111,14 +119,15 @@ def test_the_estimate_crosses_pi(said):
 
 
 def seven_wins(**moves):
-    totals, shares = dice(**moves).bars()
-    return shares[totals == 7][0] > shares[totals != 7].max()
+    totals, fractions = dice(**moves).bars()
+    return fractions[totals == 7][0] > fractions[totals != 7].max()
 
 
 @claim(
     "in the 100 rolls below it is not the most frequent",
-    "About 1,000. In 100 rolls we expect about 17 sevens, but also 14 sixes and 14 eights",
-    "each of these counts scatters by 3 or 4. So 7 wins only about half the time. Press",
+    "About 1,000, as experiment shows. In 100 rolls we expect about 17 sevens, but also 14 sixes and 14 eights",
+    "differs from its expectation by 3 or 4",
+    "7 is the most frequent total only about half of the time. To see this, press",
     guide="About 1,000.",
     demos="In these 100 rolls, 7 has lost.",
 )
@@ -135,8 +144,8 @@ def test_seven_needs_a_thousand_rolls():
 
 
 @claim(
-    "Raise $N$ to 1,000 and then to 100,000. The bars close in on the exact probabilities, and the "
-    "sampled CDF on the right closes in on the exact staircase."
+    "the dots show the exact probabilities. On the right, the thick line shows the fraction",
+    "Raise $N$ to 1,000 and then to 100,000. The bars approach the exact probabilities",
 )
 def test_the_sample_closes_in():
     def gaps(n, seed):
@@ -144,13 +153,16 @@ def test_the_sample_closes_in():
         sampled, exact = (line.get_ydata() for line in shown.panels[1].lines)
         return abs(shown.bars()[1] - shown.xy("exact")[1]).max(), abs(sampled - exact).max()
 
+    thick, thin = dice().panels[1].lines
+    assert thick.get_linewidth() > 2 * thin.get_linewidth()
+    assert thick.get_ydata()[1:-1] == pytest.approx(dice().bars()[1].cumsum())
     sizes = 100, 1000, 100_000
     assert usually(lambda seed: (np.diff([gaps(n, seed) for n in sizes], axis=0) < 0).all())
 
 
 @claim(
     "At 100,000 rolls, go from one die to eight.",
-    "The flat distribution becomes a triangle, and then a bell.",
+    "The flat distribution becomes a triangle, and then a bell-shaped curve.",
     guide="Then a bell.",
 )
 def test_flat_then_a_triangle_then_a_bell():
@@ -160,22 +172,24 @@ def test_flat_then_a_triangle_then_a_bell():
         8: stats.norm(28, np.sqrt(8 * 35 / 12)).pdf,
     }
     for number, shape in shapes.items():
-        totals, shares = dice(n=100_000, number=number).bars()
-        assert shares == pytest.approx(shape(totals), abs=0.006)  # five standard errors
+        totals, fractions = dice(n=100_000, number=number).bars()
+        assert fractions == pytest.approx(shape(totals), abs=0.006)  # five standard errors
 
 
-@claim("Watch the exact variance as you add dice.", "Each adds the same 2.917")
+@claim("Watch the exact variance", "Each adds the same 2.917")
 def test_variances_add():
     variances = [dice(number=number).numbers()[-1] for number in range(1, 9)]
     assert np.diff([0, *variances]) == pytest.approx(2.917, abs=0.0011)
 
 
 @claim(
-    "The histogram, scaled to have area 1, follows the rising line $2x$, and the share of the "
-    "sample below $x$ follows the parabola $x^2$. Notice that the density goes up to 2."
+    "the bars follow the density $2x$",
+    "the fraction of the sample below $x$ follows the CDF $x^2$",
+    "divided by the width of the bin",
+    "the density goes up to 2",
 )
 def test_the_larger_of_two(lesson):
-    left, right = lesson("larger = ").panels
+    left, right = lesson("# Plot: the histogram").panels
     x, heights = np.array([(bar.get_center()[0], bar.get_height()) for bar in left.patches]).T
     assert heights.mean() == pytest.approx(1)
     assert (abs(heights - 2 * x) < 5 * np.sqrt(2 * x * 20 / 10_000)).all()
@@ -183,20 +197,57 @@ def test_the_larger_of_two(lesson):
     assert abs(below - x**2).max() < 0.027  # Kolmogorov's bound at one in a million
 
 
-@claim("Six runs give six answers.", "A hundred times the darts buys one more digit.")
-def test_runs_scatter_by_the_standard_error(lesson):
-    assert len(set(lesson("def darts_pi").numbers())) == 6
-    n, scatter, _ = np.reshape(lesson("runs scatter by").numbers(), (3, 3)).T
-    assert scatter == pytest.approx(SIGMA / np.sqrt(n), rel=5 / np.sqrt(2 * 1000))
+@claim("Four runs give four different answers.", "The measured values agree with the formula.")
+def test_runs_differ_by_the_standard_error(lesson):
+    assert len(set(lesson("for run in range(1, 5)").numbers()[1::2])) == 4
+    n, measured, _ = np.reshape(lesson("estimates = ").numbers(), (3, 3)).T
+    assert measured == pytest.approx(SIGMA / np.sqrt(n), rel=5 / np.sqrt(2 * 1000))
 
 
 @claim(
-    "A correct program is 6.5 standard errors out less than once in ten billion runs.",
-    "Yet 3.2 from 1,000 darts, which looks far worse, is only 1.1 standard errors out",
+    "The result is 6.5 standard errors from $\\pi$.",
+    "less than once in ten billion runs",
+    "In contrast, 3.2 from 1,000 darts looks much worse, but it is only 1.1 standard errors",
 )
 def test_close_is_not_right(lesson, said):
-    off = lesson("the result is off by").number("off by")
-    assert off == said("program is # standard")
+    off = lesson("the difference is").number("difference is")
+    assert off == said("result is # standard")
     assert 2 * stats.norm.sf(off) < 1 / said("once in # runs")
-    estimate, n = said("Yet # from # darts")
+    estimate, n = said("contrast, # from # darts")
     assert round((estimate - np.pi) / (SIGMA / np.sqrt(n)), 1) == said("only # standard")
+
+
+@claim(
+    "each of the 36 squares is one way for the dice to fall",
+    "the same squares are stacked by their total. Each square has probability 1/36.",
+    "The six shaded squares have the total 7, so $P(7) = 6/36$. Only one square has the total 2",
+)
+def test_the_diagram_counts_the_ways(lesson):
+    table, bars = lesson("# Diagram: the 36 ways").panels
+    assert [int(text.get_text()) for text in table.texts] == [
+        a + b for a in range(1, 7) for b in range(1, 7)
+    ]
+    totals = np.array([round(bar.get_center()[0]) for bar in bars.patches])
+    ways = np.convolve([1] * 6, [1] * 6)
+    assert np.bincount(totals)[2:].tolist() == ways.tolist()
+    assert totals[[bar.get_facecolor()[0] < 1 for bar in bars.patches]].tolist() == [7] * 6
+    assert lesson("P = np.array").names["P"] == pytest.approx(ways / 36)
+
+
+@claim(
+    "+ 36)/6 = 15.167$. Its variance is $15.167 - 3.5^2 = 2.917$",
+    "\\sqrt{2.917} = 1.708$",
+    "The variance is $5.833 = 35/6$",
+    "\\pi^2} = 1.642.$$",
+    "\\sqrt{1000} = 0.052$",
+    "A million darts would have a standard error of 0.0016",
+)
+def test_the_worked_examples(lesson, said):
+    die = stats.randint(1, 7)
+    stated = said("/6 = #$. Its"), said("3.5^2 = #$"), said("917} = #$")
+    assert stated == pytest.approx([die.moment(2), die.var(), die.std()], abs=5e-4)
+    assert lesson("P = np.array").number("variance") == said("is $# = 35/6")
+    sigma = 4 * stats.bernoulli(np.pi / 4).std()
+    assert said("pi^2} = #.$$") == round(sigma, 3)
+    assert said("1000} = #$") == round(sigma / np.sqrt(1000), 3)
+    assert said("error of #") == round(sigma / 1000, 4) > lesson("mclib.integrate").value.error

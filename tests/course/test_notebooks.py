@@ -50,6 +50,13 @@ def test_links_lead_somewhere(path):
     assert [link for link in links if not (path.parent / link).exists()] == []
 
 
+@each_notebook
+def test_links_to_headings_lead_to_them(path):
+    for name, anchor in re.findall(r"\]\(([^)#:\s]+\.ipynb)?#([^)\s]+)", source(path, "markdown")):
+        text = source(path.parent / name if name else path, "markdown")
+        assert anchor in [title.replace(" ", "-") for title in re.findall(r"^#+ (.*)", text, re.M)]
+
+
 @pytest.mark.parametrize("k", range(1, len(LESSONS)), ids=lambda k: LESSONS[k].stem)
 def test_every_lesson_can_be_reached(k):
     name, before = LESSONS[k].name, LESSONS[k - 1]

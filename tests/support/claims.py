@@ -122,7 +122,8 @@ def _passages(lesson):
         if cell.cell_type != "markdown":
             continue
         if k and pictured[k - 1]:
-            found.append(re.split(r"^#|^\*\*Predict", cell.source, flags=re.M)[0])
+            after = cell.source.removeprefix("**Diagram.** ")
+            found.append(re.split(r"^#|^\*\*Predict", after, flags=re.M)[0])
         if any(pictured[k + 1 : k + 2]):
             found += re.findall(r"<details>.*?</details>", cell.source, re.S)[-1:]
         found += re.findall(rf"^.*(?:\*\*(?:{names})\*\*|\bexplorer\b).*$", cell.source, re.M)

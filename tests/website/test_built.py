@@ -26,14 +26,16 @@ from course import Course
 from layers import unpacked
 from mclib import explore
 from pages import PDF, Pages
-from project import ROOT, read, source
+from project import ROOT, read
 from reels import SCREENS
+from refresh import is_folded
 
 START, TRANSFORMATION = "notebooks/00_start_here", "notebooks/02_transformation"
 SAMPLER_CHECK, BOX_MULLER = 1, 2  # their places among the explorers that are left in lesson 02
 UNMOVED = ("explore.dice()", "explore.inverse_cdf()", "explore.table_size()")
 AS_FOR_JUPYTER = (
-    "[Up](#Two-dice), [on](02_transformation.ipynb#Powers).\n\n\\begin{align}x&=1\\end{align}"
+    "[Up](#Mistake:-judging-a-result-without-its-standard-error), [on](02_transformation.ipynb#Powers).\n\n"
+    "\\begin{align}x&=1\\end{align}"
 )
 ONLY = ["00", "02"]
 pytestmark = pytest.mark.long
@@ -281,6 +283,14 @@ def test_an_exercise_has_its_stub_and_a_folded_hint(visit):
     assert "not attempted" not in page.content()
 
 
+def test_a_diagram_shows_with_its_description_and_its_code_is_folded(visit):
+    cell = visit(START).page.locator(".cell", has_text="# Diagram: the 36 ways")
+    expect(cell.get_by_alt_text("each of the 36 squares")).to_be_visible()
+    expect(cell.locator("pre")).to_be_hidden()
+    cell.locator("summary").get_by_text("# Diagram: the 36 ways").click()
+    expect(cell.locator("pre")).to_be_visible()
+
+
 def test_search_the_dark_theme_and_the_download(visit, root):
     page = visit(START, color_scheme="dark").page
     expect(page.locator("html")).to_have_attribute("data-theme", "dark")
@@ -294,9 +304,13 @@ def test_search_the_dark_theme_and_the_download(visit, root):
     expect(page).to_have_url(re.compile(TRANSFORMATION))
 
 
-def test_the_pdf_has_true_page_numbers_every_answer_and_all_the_code(site, root):
+def test_the_pdf_has_true_page_numbers_every_answer_and_the_visible_code(site, root):
     pages = [page.extract_text() for page in PdfReader(site / PDF).pages]
-    for heading in ("02 · The transformation method", "Two dice", "Library reference"):
+    for heading in (
+        "02 · The transformation method",
+        "Expectation and variance",
+        "Library reference",
+    ):
         number = int(re.search(rf"{heading}\s*(\d+)", pages[1])[1])
         assert heading in pages[number - 1]
         assert heading not in pages[number - 2]
@@ -304,8 +318,12 @@ def test_the_pdf_has_true_page_numbers_every_answer_and_all_the_code(site, root)
     whole = re.sub(r"\s", "", "".join(pages))
     assert "whichtakesaboutsevenandahalfhours" in whole
     for name in (START, TRANSFORMATION):
-        for line in source(root / f"{name}.ipynb").splitlines():
-            assert re.sub(r"\s", "", line) in whole
+        for cell in read(root / f"{name}.ipynb").cells:
+            lines = [re.sub(r"\s", "", line) for line in cell.source.splitlines()]
+            if is_folded(cell):
+                assert lines[0] not in whole
+            elif cell.cell_type == "code":
+                assert [line for line in lines if line not in whole] == []
 
 
 def test_nothing_is_too_wide_for_the_paper(site):
@@ -335,7 +353,10 @@ def test_only_an_address_gives_launch_links(site, root, tmp_path):
 
 def test_prose_may_be_written_as_for_jupyter(site):
     article = parsed(site / f"{START}.html").article
-    assert article.find("a", string="Up")["href"] == "#two-dice"
+    assert (
+        article.find("a", string="Up")["href"]
+        == "#mistake-judging-a-result-without-its-standard-error"
+    )
     assert article.find("a", string="on")["href"] == "02_transformation.html#powers"
     assert article.select("div.math")[-1].select("mjx-mtable")
 

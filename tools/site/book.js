@@ -11,6 +11,7 @@ function chapter([address, html]) {
   const article = new DOMParser().parseFromString(html, "text/html").querySelector("article");
   const all = (selector) => article.querySelectorAll(selector);
   all(".headerlink, .site-ways, mjx-assistive-mml").forEach((each) => each.remove());
+  all("details.above-input").forEach((drawingCode) => drawingCode.remove());
   const last = [...all("p")].at(-1);
   if (/^(Back|Next): /.test(last.textContent)) last.remove(); // it could take a page to itself
   all("details").forEach((details) => (details.open = true));

@@ -26,8 +26,9 @@ PDF = "monte-carlo-methods.pdf"
 # The table of pictures at the README's top.
 PICTURES = re.compile(r"^.*!\[(?P<alt>[^]]*)]\((?P<file>docs/cube\.gif)\).*\n(?:.+\n)*", re.M)
 LINK = re.compile(r"(?<!!)\[([^][]*)]\(([^)#:\s]+\.ipynb)[^)]*\)")
-# Jupyter keeps a heading's capitals in its address, and MyST does not.
+# Jupyter keeps a heading's capitals and punctuation in its address, and MyST does not.
 HEADING = re.compile(r"(]\((?:[^)#:\s]+\.ipynb)?#)([^)\s]+)")
+PUNCTUATION = re.compile(r"[^\w-]")
 
 
 class Pages:
@@ -79,8 +80,7 @@ class Pages:
         cells = self.course.notebooks[name].cells
         for k, cell in enumerate(cells):
             if cell.cell_type != "code":
-                text = HEADING.sub(lambda link: link[1] + link[2].lower(), cell.source)
-                text = self._unlinked(text, name)
+                text = self._unlinked(HEADING.sub(_for_myst, cell.source), name)
                 if k == 0:
                     title, _, rest = text.partition("\n")
                     text = f"{title}\n\n{self._ways(name)}\n\n{rest}"
@@ -93,7 +93,7 @@ class Pages:
                 after = cells[k + 1].source if k + 1 < len(cells) else ""
                 opening = self.course.openings[name].get(k)
                 outputs = [self._output(output, opening, after) for output in cell.outputs]
-                yield v4.new_code_cell(cell.source, outputs=outputs)
+                yield v4.new_code_cell(cell.source, outputs=outputs, metadata=_folding(cell))
 
     def _ways(self, name: str) -> str:
         ways = f'<a href="../_sources/{name}" download>download the notebook</a>'
@@ -143,6 +143,19 @@ class Pages:
     def _put(self, name: str, content: bytes) -> None:
         (self.folder / name).parent.mkdir(parents=True, exist_ok=True)
         (self.folder / name).write_bytes(content)
+
+
+def _for_myst(link: re.Match[str]) -> str:
+    return link[1] + PUNCTUATION.sub("", link[2].lower())
+
+
+def _folding(cell: Any) -> dict[str, Any]:
+    """Code that is folded in JupyterLab is folded here too, under its first line."""
+    if not cell.metadata.get("jupyter", {}).get("source_hidden"):
+        return {}
+    label = cell.source.partition("\n")[0]
+    prompts = {"code_prompt_show": label, "code_prompt_hide": "Hide the code"}
+    return {"tags": ["hide-input"], "mystnb": prompts}
 
 
 def _plain(markdown: str) -> str:
