@@ -18,7 +18,7 @@ from mclib.methods.estimate import mean_of
 from mclib.methods.functions import Function, UserFunction
 from mclib.methods.relativistic import most_likely_energy
 
-MOST_DARTS_SHOWN = 2000
+MOST_PROPOSALS_SHOWN = 2000
 
 
 def _speeds(x: Any) -> Any:
@@ -26,7 +26,7 @@ def _speeds(x: Any) -> Any:
 
 
 def envelope(density: Function | None = None, low: float = 0, high: float = 4) -> Explorer:
-    """Darts under a comparison function. Your own `density` gets a flat box, `low` to `high`."""
+    """Rejection sampling under an envelope. Your own `density` gets a box, `low` to `high`."""
     w = UserFunction(_speeds if density is None else density, "density")
     # Each is a shape, and the inverse of its CDF.
     shapes: dict[str, tuple[Function, Function]] = {
@@ -44,14 +44,14 @@ def envelope(density: Function | None = None, low: float = 0, high: float = 4) -
     exact = "its exact value cannot be found" if np.isnan(mean) else f"exact {figure(mean, 4)}"
     peak = _peak(w, grid, curve)
 
-    def lid(shape: str) -> float:
+    def touching(shape: str) -> float:
         """The factor that makes the shape touch the target."""
         return peak if shape == "flat box" else float((curve / shapes[shape][0](grid)).max())
 
     @cache
     def area_ratio(shape: str, height: float) -> float:
-        form, scale = shapes[shape][0], height * lid(shape)
-        # The lid cuts off any singularity, so the quick rule is good to the digits shown.
+        form, scale = shapes[shape][0], height * touching(shape)
+        # The envelope cuts off any singularity, so the quick rule is good to the digits shown.
         under = quadrature.rough_areas(lambda x: np.minimum(w(x), scale * form(x)), edges).sum()
         return float(under / (scale * quadrature.rough_areas(form, edges).sum()))
 
@@ -59,16 +59,16 @@ def envelope(density: Function | None = None, low: float = 0, high: float = 4) -
         board: Axes, pile: Axes, height: float, n: int, seed: int, shape: str = "flat box"
     ) -> str:
         form, inverse = shapes[shape]
-        scale = height * lid(shape)
+        scale = height * touching(shape)
         u = np.random.default_rng(seed).random((n, 2))
         x = inverse(u[:, 0])
         y = u[:, 1] * scale * form(x)
         target = w(x)
         kept = y < target
-        _darts(board, x, y, kept)
+        _proposals(board, x, y, kept)
         plots.exact(board, grid, curve, "target")
-        board.plot(grid, scale * form(grid), "--", color=PROPOSED, lw=2.5, label="comparison")
-        board.set(xlim=(low, high), ylim=(0, 2.15 * curve.max()), xlabel="x", ylabel="height")
+        board.plot(grid, scale * form(grid), "--", color=PROPOSED, lw=2.5, label="envelope")
+        board.set(xlim=(low, high), ylim=(0, 2.15 * curve.max()), xlabel="x", ylabel="height, y")
         normalised = curve / (area if area > 0 else curve.mean() * (high - low))
         tallest = plots.histogram(pile, x[kept], np.linspace(low, high, 33), "accepted x")
         plots.exact(pile, grid, normalised, "target")
@@ -77,18 +77,18 @@ def envelope(density: Function | None = None, low: float = 0, high: float = 4) -
         # No box is high enough for a target that has no bound.
         dips = height < 1 or (target > 1.001 * scale * form(x)).any()
         dips = dips or (shape == "flat box" and w.highest > 1.001 * scale)
-        verdict = " The comparison dips under the target." if dips else ""
+        verdict = " The envelope dips under the target." if dips else ""
         return (
-            f"Accepted {kept.mean():.1%} (areas: {area_ratio(shape, height):.1%}). "
+            f"Acceptance rate {kept.mean():.1%} (from the areas: {area_ratio(shape, height):.1%}). "
             f"Mean x: {_mean(x[kept])} ({exact}).{verdict}"
         )
 
     controls: dict[str, Control] = {
-        "height": Slider("height (1 touches)", [k / 10 for k in range(2, 21)], 1.2),
-        "n": Slider("darts N", round_counts(100, 200_000), 2000),
+        "height": Slider("height", [k / 10 for k in range(2, 21)], 1.2),
+        "n": Slider("proposals N", round_counts(100, 200_000), 2000),
     }
     if density is None:
-        controls["shape"] = Choice("comparison", shapes)
+        controls["shape"] = Choice("envelope", shapes)
     return Explorer(
         draw,
         controls,
@@ -98,7 +98,7 @@ def envelope(density: Function | None = None, low: float = 0, high: float = 4) -
             "Too high": {"height": 2, "n": 100_000},
             "Too low": {"height": 0.5, "n": 100_000},
         },
-        description="Darts under a comparison function, and a histogram of those accepted.",
+        description="Proposals under an envelope, and a histogram of those accepted.",
         repeatable=density is None,
     )
 
@@ -141,13 +141,13 @@ def relativistic_gas() -> Explorer:
             outline = q * (grid < 9 * alpha)
         kept = u[:, 1] * q < p(energy)
         in_view = energy < 12
-        _darts(board, energy[in_view], (u[:, 1] * q)[in_view], kept[in_view])
+        _proposals(board, energy[in_view], (u[:, 1] * q)[in_view], kept[in_view])
         if comparison == box and 9 * alpha > 12:
-            board.set_title("the box runs off the picture →")
+            board.set_title("the box continues to the right →")
         plots.exact(board, grid, p(grid), "target")
-        board.plot(grid, outline, "--", color=PROPOSED, lw=2.5, label="comparison")
+        board.plot(grid, outline, "--", color=PROPOSED, lw=2.5, label="envelope")
         across = "kinetic energy / kT"
-        board.set(xlim=(0, 12), ylim=(0, 1.12), xlabel=across, ylabel="height")
+        board.set(xlim=(0, 12), ylim=(0, 1.12), xlabel=across, ylabel="height, y")
         tallest = plots.histogram(pile, energy[kept], np.linspace(0, 12, 41), "sampled")
         plots.exact(pile, grid, p(grid), "target")
         slow = 2 * np.sqrt(grid / np.pi) * np.exp(-grid)
@@ -155,7 +155,7 @@ def relativistic_gas() -> Explorer:
         plots.label(pile, across, "density", (0, 12), (0, plots.room_for(tallest, 0.6)))
         mean = alpha * (kve(3, alpha) / kve(2, alpha) - 1) - 1
         return (
-            f"Accepted {kept.sum():,} of {n:,} darts ({kept.mean():.1%}). "
+            f"Accepted {kept.sum():,} of {n:,} proposals ({kept.mean():.1%}). "
             f"Mean kinetic energy / kT: {_mean(energy[kept])} (exact {mean:.3f})."
         )
 
@@ -164,7 +164,7 @@ def relativistic_gas() -> Explorer:
         draw,
         {
             "alpha": Slider("α = mc²/kT", alphas, 1),
-            "comparison": Choice("comparison", [exponential, box]),
+            "comparison": Choice("envelope", [exponential, box]),
         },
         panels=2,
         presets={
@@ -173,15 +173,16 @@ def relativistic_gas() -> Explorer:
             "Hot, in the box": {"alpha": 0.1, "comparison": box},
             "Cold, in the box": {"alpha": 100, "comparison": box},
         },
-        description="Darts under the relativistic energy distribution, and the energies accepted.",
+        description="Proposed energies of a relativistic gas, and a histogram of those accepted.",
         repeatable=True,
     )
 
 
-def _darts(board: Axes, x: Array, y: Array, kept: Any) -> None:
-    shown = slice(MOST_DARTS_SHOWN)
+def _proposals(board: Axes, x: Array, y: Array, kept: Any) -> None:
+    shown = slice(MOST_PROPOSALS_SHOWN)
     plots.verdicts(board, x[shown], y[shown], kept[shown], "accepted", "rejected")
-    board.set_title(f"the first {MOST_DARTS_SHOWN:,} darts" if len(x) > MOST_DARTS_SHOWN else "")
+    if len(x) > MOST_PROPOSALS_SHOWN:
+        board.set_title(f"the first {MOST_PROPOSALS_SHOWN:,} proposals")
 
 
 def _mean(values: Array) -> str:

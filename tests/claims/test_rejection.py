@@ -1,26 +1,22 @@
 from functools import cache
+from unittest import mock
 
 import numpy as np
 import pytest
 from scipy import constants, integrate, special, stats
 
 import mclib
-from claims import claim, usually
+from claims import SEEDS, claim, usually
 from mclib import explore
 from mclib.methods.relativistic import chance_of_acceptance
 from shown import see
 
 NOT_CLAIMS = claim(
-    "It is an easy mistake to make",
-    "It is also easy to catch",
-    "So the function goes into a simulation",
-    "The few particles that were lost were the most energetic ones.",
-    "Moving the wall only trades the error for waste",
-    "No flat envelope can cover an infinite range. We need one with a tail.",
-    "For a real system we could not find so good an envelope.",
-    "The trouble is that every dart starts afresh",
-    "Having found a likely point",
-    "That idea is the Metropolis algorithm",
+    "We have drawn a regular pattern, but the sampler will use random points.",
+    "We choose a height $y$ uniformly on the line",
+    "(As in lesson 02, a residual is",
+    "A lower envelope gives a higher acceptance rate, so it is tempting",
+    "So a high acceptance rate does not show that a sampler is right.",
 )
 SPEEDS = stats.maxwell(scale=0.5**0.5)
 EDGES = np.linspace(0, 4, 33)
@@ -37,8 +33,8 @@ def gas(preset=None, **moves):
 
 
 def fits(shown, shares):
-    """Whether the histogram of 100,000 darts is within noise of these shares of its bins."""
-    n = 1000 * shown.number("Accepted")
+    """Whether the histogram of 100,000 proposals is within noise of these shares of its bins."""
+    n = 1000 * shown.number("rate")
     counts, expected = n * shown.bars("accepted x")[1] * np.diff(EDGES), n * shares
     z = ((counts - expected) / np.sqrt(expected))[expected > 5]
     return stats.chi2.sf(z @ z, len(z) - 1) > 0.001
@@ -55,73 +51,179 @@ def bars_of(panel):
 
 
 @claim(
-    "Its peak is $1/e = 0.368$, at $x = 1$, and less than a millionth of its area lies beyond "
-    "$x = 4$",
-    "Here the integral happens to be known, $\\sqrt\\pi/4$, and so is the mean speed",
-    "Seven darts in ten are wasted",
+    "Points are spread evenly over a box that contains the curve",
+    "have the same width, and the tall strip holds more points than the short strip",
+    "The box runs from $x = a$ to $x = b$, and has the height $h$.",
 )
-def test_a_box_keeps_the_ratio_of_areas(lesson, said):
-    cell, x = lesson("def rejection_in_box"), np.linspace(0, 4, 401)
-    w = cell.names["speeds"](x)
-    assert w == pytest.approx(SPEEDS.pdf(x) * np.sqrt(np.pi) / 4)
-    assert (x[w.argmax()], round(w.max(), 3)) == (1, 0.368)
-    assert SPEEDS.sf(said("beyond $x = #")) < 1e-6
-    kept, _, mean, error = cell.numbers()
-    ratio, exact = lesson("exact mean {2 /").numbers()
-    assert kept / 100_000 == pytest.approx(ratio, abs=0.007)  # five standard errors
-    assert round(1 - kept / 100_000, 1) == 0.7
-    assert exact == round(SPEEDS.mean(), 3) == pytest.approx(mean, abs=3 * error)
+def test_the_diagram_of_the_box(lesson):
+    cell = lesson("# Diagram: points spread")
+    (x, y), (grid, w) = cell.xy("under the curve"), cell.xy("target, w(x)")
+    assert (y < np.interp(x, grid, w)).all()
+    assert cell.xy("box").max(axis=1) == pytest.approx([4, 0.37])
+    assert w.max() < 0.37
+    tall, short = (strip.get_paths()[0] for strip in cell.panels[0].collections)
+    assert tall.get_extents().width == pytest.approx(short.get_extents().width)
+    points = np.column_stack([x, y])
+    assert tall.contains_points(points).sum() > 2 * short.contains_points(points).sum() > 0
 
 
 @claim(
-    "which is $e^{-1/2}$, at $x = 1$. The area under $q$ is then $C$.",
-    "That is nearly three darts in four",
-    "It goes on throwing until it has as many draws as you asked for.",
-    "The histogram follows the density and the residuals are noise.",
+    "If $u_1 = 0.4$, the proposal is $x = 1.6$, where $w(x) = 0.198$. If $u_2 = 0.3$, the"
+    " height is $y = 0.111$.",
+    "so we accept 1.6",
+    "so the same proposals are accepted",
 )
-def test_a_curved_envelope_keeps_more(lesson):
-    cell, x = lesson("def radius"), np.linspace(0.01, 8, 800)
-    assert max(cell.names["speeds"](x) / cell.names["q"](x)) == pytest.approx(1)
-    assert integrate.quad(cell.names["q"], 0, np.inf)[0] == pytest.approx(np.exp(-0.5))
-    assert 0.72 < cell.number("accepted") < 0.75
-    library = lesson("mclib.rejection(speeds, q,")
-    assert len(library.names["x"]) == 100_000
-    assert library.number("with probability") > 0.05
+def test_one_proposal_in_the_box(lesson, said):
+    names = lesson("def rejection_in_box").names
+    sampler, w = names["rejection_in_box"], names["speeds"]
+    u = [said("u_1 = #"), said("u_2 = #")]
+    source = mock.Mock(random=mock.Mock(side_effect=np.reshape(u, (2, 1))))
+    (x,) = sampler(w, 0, 4, 0.37, 1, source)
+    assert x == said("is $x = #") == said("accept #")
+    assert round(SPEEDS.pdf(x) * np.sqrt(np.pi) / 4, 3) == said("w(x) = #")
+    assert 0.37 * u[1] == pytest.approx(said("y = #"))
+    plain = sampler(w, 0, 4, 0.37, 1000, np.random.default_rng(1))
+    scaled = sampler(lambda x: 10 * w(x), 0, 4, 3.7, 1000, np.random.default_rng(1))
+    assert np.array_equal(plain, scaled)
 
 
-@claim("In the explorer you can raise and lower the envelope; at height 1 it just touches")
+@claim(
+    "So the peak is at $x = 1$, and its height is $e^{-1} = 0.368$",
+    "gives $Z = \\sqrt\\pi/4 = 0.443$, and the mean $\\langle x \\rangle = 2/\\sqrt\\pi = 1.128$",
+    "less than a millionth of the area lies beyond $x = 4$",
+    "The mean is within two standard errors of the exact value, 1.128.",
+    "Here it is 30%.",
+    "$0.443/(4 \\times 0.37) = 0.30$",
+    "The box wastes 70% of the proposals",
+)
+def test_a_box_keeps_the_ratio_of_areas(lesson, said):
+    cell, x = lesson("their mean is"), np.linspace(0, 4, 401)
+    w = cell.names["speeds"](x)
+    assert w == pytest.approx(SPEEDS.pdf(x) * np.sqrt(np.pi) / 4)
+    assert (x[w.argmax()], round(w.max(), 3)) == (said("peak is at $x = #"), said("{-1} = #"))
+    assert SPEEDS.sf(said("beyond $x = #")) < 1e-6
+    kept, _, mean, error = cell.numbers()
+    area = integrate.quad(cell.names["speeds"], 0, np.inf)[0]
+    ratio, exact = area / (4 * 0.37), said("exact value, #")
+    assert [round(area, 3), exact] == [said("/4 = #"), said("pi = #")]
+    assert round(ratio, 2) == said("0.37) = #") == said("it is #%") / 100
+    assert kept / 100_000 == pytest.approx(ratio, abs=0.007)  # five standard errors
+    assert round(1 - kept / 100_000, 1) == said("wastes #%") / 100
+    assert exact == round(SPEEDS.mean(), 3) == pytest.approx(mean, abs=2 * error)
+
+
+@claim(
+    "The envelope touches the target at $x = 1$, and lies above it on both sides.",
+    "A vertical line at the proposal $x = 2$ runs up to the envelope, and the target "
+    "divides this line",
+    "the target is 0.073 and the envelope is 0.164",
+    "$0.073/0.164 = 0.45$",
+)
+def test_the_diagram_of_the_envelope(lesson, said):
+    cell, proposal = lesson("# Diagram: one proposal"), said("proposal $x = #")
+    (x, w), (_, q) = cell.xy("target, w(x)")[:, 1:], cell.xy("envelope, q(x)")[:, 1:]
+    assert (q >= w).all()
+    assert x[np.argmax(w / q)] == pytest.approx(said("target at $x = #"), abs=0.01)
+    target = SPEEDS.pdf(proposal) * np.sqrt(np.pi) / 4
+    envelope = stats.rayleigh.pdf(proposal) / np.sqrt(np.e)
+    lower, upper = (line.get_segments()[0].ravel() for line in cell.panels[0].collections)
+    assert lower == pytest.approx([proposal, 0, proposal, target])
+    assert upper == pytest.approx([proposal, target, proposal, envelope])
+    assert [round(target, 3), round(envelope, 3)] == said("is # and the envelope is #")
+    assert round(target / envelope, 2) == said("0.164 = #")
+
+
+@claim(
+    "so $M = e^{-1/2} = 0.607$",
+    "$Z/M = 0.443/0.607 = 0.73$",
+    "The measured rate agrees, and it is more than twice the rate of the box.",
+)
+def test_a_curved_envelope_keeps_more(lesson, said):
+    cell, x = lesson("x = rejection(speeds, envelope"), np.linspace(0.01, 8, 800)
+    w, q = cell.names["speeds"], cell.names["envelope"]
+    assert max(w(x) / q(x)) == pytest.approx(1)
+    area = integrate.quad(q, 0, np.inf)[0]
+    assert area == pytest.approx(np.exp(-0.5))
+    assert round(area, 3) == said("{-1/2} = #")
+    rate = round(integrate.quad(w, 0, np.inf)[0] / area, 2)
+    assert cell.number("rate") == rate == said("0.607 = #") > 2 * 0.30
+
+
+@claim(
+    "goes on making proposals until it has accepted as many as we ask for",
+    "Its argument `rng=5` is the seed.",
+    "On the left, the histogram follows the exact density.",
+    "the residuals show no pattern, and most lie between −2 and 2",
+)
+def test_the_library_fits_at_a_typical_seed(lesson, said):
+    cell = lesson("mclib.rejection(speeds, envelope,")
+    given = [cell.names[name] for name in ("speeds", "envelope", "draw_radius")]
+    samples = {seed: mclib.rejection(*given, 100_000, rng=seed) for seed in SEEDS}
+    assert len(cell.names["x"]) == 100_000
+    assert np.array_equal(cell.names["x"], samples[said("rng=#")])
+    assert cell.number("with probability") > 0.05
+    edges = np.linspace(0, 4, 41)
+    expected = 100_000 * np.diff(SPEEDS.cdf(edges))
+    residuals = {
+        seed: ((np.histogram(x, edges)[0] - expected) / np.sqrt(expected))[expected > 5]
+        for seed, x in samples.items()
+    }
+    chi2 = {seed: z @ z for seed, z in residuals.items()}
+    assert chi2[said("rng=#")] == pytest.approx(cell.number("χ² ="), abs=0.05)
+    assert min(sorted(SEEDS, key=chi2.get)[5:15]) == said("rng=#")
+    assert usually(lambda seed: np.mean(abs(residuals[seed]) < 2) > 0.85)
+
+
+@claim(
+    "the left panel shows the target, the envelope and the points",
+    "The right panel shows a histogram of the accepted $x$, with the normalised target",
+    "gives the acceptance rate and the sample mean, each with its exact value",
+)
+def test_what_the_envelope_explorer_shows():
+    shown = darts()
+    for label in ("target", "envelope", "accepted", "rejected"):
+        assert shown.artists(label, panel=0)
+    assert shown.artists("accepted x", panel=1)
+    x, density = shown.xy("target", panel=1)
+    assert density == pytest.approx(SPEEDS.pdf(x), rel=1e-5)
+    assert shown.number("areas:") == round(100 * np.sqrt(np.pi) / 4 / (4 * 1.2 / np.e), 1)
+    assert shown.number("exact") == round(SPEEDS.mean(), 4)
+
+
+@claim(
+    "multiplies the envelope by a constant: at height 1, the envelope just touches the target",
+)
 @pytest.mark.parametrize("shape", ["flat box", "x exp(−x²/2)"])
 def test_the_height_is_one_where_it_touches(shape):
     for height in (0.5, 1, 2):
         shown = darts(height=height, shape=shape)
-        assert min(shown.xy("comparison")[1] / shown.xy("target")[1]) == pytest.approx(height)
+        assert min(shown.xy("envelope")[1] / shown.xy("target")[1]) == pytest.approx(height)
 
 
 @claim(
-    "Too high costs time and nothing else: half as many darts are accepted, and they have exactly",
-    "Press **Just touching** and then **Too high**. The acceptance halves, from 30% to 15%, and "
-    "the histogram still fits.",
-    "Press **Just touching** and change the comparison to the curved one. The acceptance rises to "
-    "73%.",
+    "only costs time: half as many proposals are accepted, and they have exactly",
+    "Press **Just touching** and then **Too high**. The acceptance rate halves, from 30% "
+    "to 15%, and the histogram still fits.",
+    'change the envelope from "flat box" to "x exp(−x²/2)". The acceptance rate rises to 73%.',
     guide="Too high accepts 15%, and is right.",
 )
 def test_too_high_is_only_slow():
     def holds(seed):
         touching, high = darts("Just touching", seed=seed), darts("Too high", seed=seed)
         curved = darts("Just touching", shape="x exp(−x²/2)", seed=seed)
-        rates = [round(shown.number("Accepted")) for shown in (touching, high, curved)]
+        rates = [round(shown.number("rate")) for shown in (touching, high, curved)]
         return rates == [30, 15, 73] and fits(high, np.diff(SPEEDS.cdf(EDGES)))
 
     assert usually(holds)
 
 
 @claim(
-    "Too low gives a wrong answer. Wherever $q < w$, every dart is accepted, so the histogram "
-    "follows $q$ there and the peak is sliced off.",
-    "Here is the same explorer with the lid at half height.",
-    "The acceptance has gone *up*, to 42%",
-    "But the histogram has a flat top, and the mean is more than ten standard errors from the "
-    "truth. We have sampled $\\min(w, q)$.",
+    "gives a wrong distribution: the histogram loses its peak",
+    "Here is the same explorer with the flat envelope at half height. The envelope now *dips*",
+    "The histogram has a flat top, and the sample mean is more than ten standard errors from",
+    "the acceptance rate has gone *up*, to 42%",
+    "so every proposal is accepted. There the histogram follows $q$ instead of $w$. We "
+    "have sampled $\\min(w, q)$",
     guide="Too low accepts 42%, and is wrong: the histogram has a flat top.",
 )
 def test_too_low_slices_off_the_peak(lesson):
@@ -133,7 +235,7 @@ def test_too_low_slices_off_the_peak(lesson):
         shown = darts("Too low", seed=seed)
         gap = shown.height(1, shown.bars("accepted x")[1].max(), SPEEDS.pdf(1))
         wrong = errors_off(shown) > 10 and gap > 0.15 and fits(shown, sliced / sliced.sum())
-        return wrong and round(shown.number("Accepted")) == 42
+        return wrong and round(shown.number("rate")) == 42
 
     assert usually(holds)
     assert not fits(darts("Too low", seed=1), np.diff(SPEEDS.cdf(EDGES)))
@@ -148,29 +250,55 @@ def refused(w, q, sampler, n, seed):
 
 
 @claim(
-    "The library compares them.",
-    "so it can miss a very narrow spike, or a tail that they never reach",
+    "The library has found the dip at the peak.",
+    "so it can miss a very narrow peak, or a tail that they never reach",
 )
 def test_the_library_sees_a_dip_only_where_darts_land(lesson):
     def refuses(w, seed):
         return refused(w, lambda x: 1.0, lambda n, rng: rng.random(n), 1000, seed)
 
     assert "dips under the density" in lesson("except ValueError").text
+    assert lesson("except ValueError").number("x =") == pytest.approx(1, abs=0.01)
     assert usually(lambda seed: refuses(lambda x: 1.0 + (abs(x - 0.5) < 1e-2), seed))
     assert usually(lambda seed: not refuses(lambda x: 1.0 + (abs(x - 0.5) < 1e-6), seed))
     assert not refuses(lambda x: np.exp(-x), 1)
 
 
 @claim(
-    "For electrons, with $mc^2 = 511$ keV, $\\alpha = 1$ means six billion kelvin.",
-    "makes the area 1",
-    "as does the exact mean, $K_3/K_2 - 1/\\alpha$",
-    "it lies below $1 + 3/\\alpha$",
-    "At $\\alpha = 1$ the density is down to a hundredth of its peak by $\\gamma = 10$",
+    "$v = 0.6\\,c$ gives $\\gamma = 1.25$, and $v = 0.99\\,c$ gives $\\gamma = 7.1$",
+    "$K_2(1) = 1.625$ and $K_3(1) = 7.101$",
+    "- 1 = 3.37$",
+)
+def test_the_examples_of_lorentz_factors_and_bessel_functions(said):
+    slow, small, fast, large = said(
+        "#\\,c$ gives $\\gamma = #$, and $v = #\\,c$ gives $\\gamma = #"
+    )
+    assert np.cosh(np.arctanh(slow)) == pytest.approx(small)
+    assert round(np.cosh(np.arctanh(fast)), 1) == large
+    assert special.kn([2, 3], 1).round(3).tolist() == [said("K_2(1) = #"), said("K_3(1) = #")]
+    area, first = (
+        integrate.quad(lambda s, k: s**2 * np.hypot(1, s) ** k / np.exp(np.hypot(1, s)), 0, 60, k)[
+            0
+        ]
+        for k in (0, 1)
+    )  # over the momentum, without the change of variable
+    assert [round(area, 3), round(first / area, 2)] == [said("K_2(1) = #"), said("- 1 = #")]
+
+
+@claim(
+    "An electron has $mc^2 = 8.2 \\times 10^{-14}$ J, so for electrons $\\alpha = 1$ means "
+    "six billion kelvin.",
+    "$k = 1.38 \\times 10^{-23}$ J/K",
+    "Z = \\frac{K_2(\\alpha)}{\\alpha}",
+    "\\frac{K_3(\\alpha)}{K_2(\\alpha)} - \\frac1\\alpha",
+    "lies between 1 and $1 + 3/\\alpha$",
+    "the box needs the height 0.294",
+    "At $\\gamma = 10$ the density is only a hundredth of its peak",
 )
 def test_the_gas_and_its_exact_values(lesson, said):
     rest = constants.m_e * constants.c**2
-    assert round(rest / constants.eV / 1e3) == said("#$ keV")
+    assert rest / said("mc^2 = #") == pytest.approx(1, abs=0.005)
+    assert constants.k / said("k = #") == pytest.approx(1, abs=0.005)
     assert round(rest / constants.k, -9) == said("# kelvin")
     cell = lesson("def mode")
     w, mode = cell.names["gas"], cell.names["mode"]
@@ -185,11 +313,12 @@ def test_the_gas_and_its_exact_values(lesson, said):
 
 
 @claim(
-    "The histogram follows the density, and there is next to nothing beyond the wall.",
+    "The histogram of $\\gamma$ follows the exact density. Very little of the density lies"
+    " beyond the edge",
     demos="A flat box works at α = 1.",
 )
 def test_the_box_seems_to_work(lesson):
-    cell = lesson("def gas_in_box")
+    cell = lesson("panel.hist(warm")
     (gamma, heights), (grid, exact) = bars_of(cell.panels[0]), cell.xy("exact")
     assert cell.height(0, 0, abs(heights - np.interp(gamma, grid, exact)).max()) < 0.05
     assert 0 < cell.height(0, 0, exact[grid > 10].max()) < 0.01
@@ -197,16 +326,19 @@ def test_the_box_seems_to_work(lesson):
 
 
 @claim(
-    "At $\\alpha = 0.1$ the sample piles up against the wall, and the true peak lies beyond it.",
-    "The cut loses 92% of the gas, and the sampler reports a mean energy over four times too "
-    "small, with a tiny error bar.",
-    "Even at $\\alpha = 1$, a million darts are enough to show that the mean is low.",
+    "The histogram rises all the way to the edge of the box, and stops there. The peak of"
+    " the exact density lies beyond the edge.",
+    "The bars are much higher than the curve",
+    "the box misses 92% of the distribution, and the sample mean is less than a quarter "
+    "of the exact mean. The small error bar",
+    "the sample mean is more than five standard errors too low",
 )
 def test_the_box_loses_a_hot_gas(lesson):
-    cell = lesson("the cut loses")
+    cell = lesson("panel.hist(hot")
     (gamma, heights), (grid, density) = bars_of(cell.panels[0]), cell.xy("exact")
     assert 9 < gamma[heights.argmax()] < 10 < grid[density.argmax()] < grid.max() / 2
-    warm, (_, lost, mean, error, exact) = np.reshape(cell.numbers(), (2, 5))
+    assert heights.max() > 5 * density.max()
+    warm, (_, lost, mean, error, exact) = np.reshape(lesson("def report").numbers(), (2, 5))
     assert round(lost) == 92
     assert 4 < exact / mean < 5
     assert error < mean / 1000
@@ -214,9 +346,27 @@ def test_the_box_loses_a_hot_gas(lesson):
 
 
 @claim(
+    "$C = (2/\\alpha)\\,e^{-\\alpha/2}$",
+    "the maximum is at $\\gamma^* = 4.12$, where $R = 2.10$. The proposal $\\gamma = 2$ has"
+    " $R = 1.27$, so we accept it with probability 0.6",
+)
+def test_one_proposal_for_the_gas(said):
+    def ratio(gamma):
+        w = gamma * np.sqrt(gamma**2 - 1) * np.exp(-gamma)
+        return w / stats.expon(1, 2).pdf(gamma) / (2 * np.exp(-0.5))
+
+    grid, proposal = np.linspace(1, 10, 90_001), said("proposal $\\gamma = #")
+    star = grid[ratio(grid).argmax()]
+    assert [round(star, 2), round(ratio(star), 2)] == said("* = #$, where $R = #")
+    assert round(ratio(proposal), 2) == said("has $R = #")
+    assert round(chance_of_acceptance(proposal - 1, 1), 1) == said("probability #")
+
+
+@claim(
     "The library's `maxwell_juttner` uses the same envelope.",
-    "Over five powers of ten in temperature, the acceptance stays above 45% and nothing is cut",
-    "A cold gas has the familiar $\\frac32 kT$ for each particle, and a very hot one has $3kT$.",
+    "the means agree with the exact value, and the acceptance rate stays above 45%",
+    "In a cold gas, the mean kinetic energy is $\\frac32 kT$",
+    "In a very hot gas it is $3kT$.",
 )
 def test_the_exponential_envelope_serves_every_temperature(lesson):
     table = np.reshape(lesson("kinetic energy / kT").numbers(), (-1, 6))
@@ -231,15 +381,30 @@ def test_the_exponential_envelope_serves_every_temperature(lesson):
 
 
 @claim(
-    "Slide $\\alpha$ from 1,000 down to 0.01. The cold gas lies on the dotted curve, which ignores "
-    "relativity.",
-    "As it heats up, the peak moves from $\\frac12 kT$ to $2kT$, and the envelope keeps touching "
-    "the target without ever dipping under.",
+    "its horizontal axes show the kinetic energy divided by $kT$. The left panel shows "
+    "the target, the envelope and the proposals. The right panel shows the histogram",
+    "The line below them gives the acceptance rate and the mean.",
+)
+def test_what_the_gas_explorer_shows():
+    shown = gas()
+    assert [panel.get_xlabel() for panel in shown.panels] == ["kinetic energy / kT"] * 2
+    for label in ("target", "envelope", "accepted", "rejected"):
+        assert shown.artists(label, panel=0)
+    for label in ("sampled", "without relativity"):
+        assert shown.artists(label, panel=1)
+    assert shown.number("proposals (") == round(shown.number("Accepted") / 200, 1)
+    assert errors_off(shown) < 3
+
+
+@claim(
+    "Set $\\alpha$ to 1,000. The target lies on the dotted curve",
+    "Lower $\\alpha$ to 0.01. As the gas gets hotter, the peak moves from $\\frac12 kT$ to "
+    "$2kT$. The envelope always touches the target, and never dips under it.",
 )
 def test_the_peak_moves_and_the_envelope_follows():
     peaks = []
     for alpha in explore.relativistic_gas()._controls["alpha"].values:
-        (energy, w), (_, q) = gas(alpha=alpha).xy("target"), gas(alpha=alpha).xy("comparison")
+        (energy, w), (_, q) = gas(alpha=alpha).xy("target"), gas(alpha=alpha).xy("envelope")
         assert 0.999 < max(w / q) < 1 + 1e-9
         peaks.append(energy[w.argmax()])
     assert peaks == sorted(peaks, reverse=True)
@@ -251,7 +416,7 @@ def test_the_peak_moves_and_the_envelope_follows():
 
 
 @claim(
-    "Press **Hot, in the box**. Every particle is squeezed below $0.9\\,kT$, on the near side of "
+    "Press **Hot, in the box**. Every accepted energy is below $0.9\\,kT$, to the left of "
     "the true peak.",
     guide="Hot, a mean of 0.61 for 2.9",
 )
@@ -264,12 +429,12 @@ def test_the_box_squeezes_a_hot_gas():
 
 
 @claim(
-    "It will be right, but hopelessly slow.",
-    "The whole gas sits in a sliver just above $\\gamma = 1$, and the box still reaches to 10.",
-    "About one dart in 400 is accepted.",
-    "Press **Cold, in the box**, which gives this:",
-    "The box now runs on to $900\\,kT$, and 99% of the darts land off the picture.",
-    "A few dozen in 20,000 are accepted, so the histogram is ragged.",
+    "It will be right, but very slow.",
+    "Almost every particle has $\\gamma$ between 1 and 1.1, but the box still reaches to 10.",
+    "About one proposal in 400 is accepted.",
+    "Press **Cold, in the box**. The next cell shows the result.",
+    "The box now reaches to $900\\,kT$, so 99% of the proposals fall outside the picture.",
+    "Only about 50 of the 20,000 proposals are accepted, so the histogram is very uneven.",
     guide="cold, one dart in 400 accepted",
 )
 def test_the_box_wastes_darts_on_a_cold_gas(lesson):
@@ -286,6 +451,7 @@ def test_the_box_wastes_darts_on_a_cold_gas(lesson):
 
     assert usually(holds)
     assert round(20_000 / np.mean(accepted), -2) == 400
+    assert integrate.quad(lesson("def gas(").names["gas"], 1, 1.1, 100)[0] > 0.999
 
 
 @claim(guide="The exponential cures both.")
@@ -293,55 +459,66 @@ def test_the_box_wastes_darts_on_a_cold_gas(lesson):
 def test_the_exponential_is_right_and_quick(preset):
     def holds(seed):
         shown = gas(preset, seed=seed)
-        return errors_off(shown) < 3 and shown.number("darts (") > 45
+        return errors_off(shown) < 3 and shown.number("proposals (") > 45
 
     assert usually(holds)
 
 
 @claim(
-    "so the acceptance is $1.2^{-d}$",
-    "The acceptance falls along a straight line on this logarithmic scale",
-    "The positions of just 30 particles are 90 numbers, and there we would keep one dart in 13 "
-    "million.",
+    "so the acceptance rate is $1/1.2 = 0.83$",
+    "For $d = 10$ the acceptance rate is 0.16. For $d = 90$ it is $7.5 \\times 10^{-8}$, "
+    "or one proposal in 13 million.",
+    "The measured acceptance rates follow the line $1.2^{-d}$. The vertical axis is logarithmic",
+    "We stop measuring at $d = 40$, where only a few dozen of the 50,000 proposals are accepted.",
+    "$1.01^{-3000}$, which is about $10^{-13}$",
 )
-def test_the_acceptance_falls_exponentially_with_dimension(lesson):
-    cell = lesson("dimensions, accepted")
+def test_the_acceptance_falls_exponentially_with_dimension(lesson, said):
+    cell = lesson("# Plot: the acceptance rate")
     d, accepted = cell.xy("measured")
     assert cell.panels[0].get_yscale() == "log"
     assert (abs(accepted - 1.2**-d) < 5 * np.sqrt(1.2**-d / 50_000)).all()
-    assert round(cell.number("one dart in") / 1e6) == 13
+    assert d[-1] == said("measuring at $d = #")
+    assert 24 <= 50_000 * accepted[-1] < 60
+    rate = stats.norm(0, 1.2).pdf(0) / stats.norm.pdf(0)  # 1/M, for a normalised target
+    assert [round(rate, 2), round(rate**10, 2)] == [said("1/1.2 = #"), said("rate is #. For")]
+    assert rate**90 / said("it is $#") == pytest.approx(1, abs=0.005)
+    assert round(rate**-90, -6) == said("proposal in #")
+    assert 1.01**-3000 / said("about $#") == pytest.approx(1, abs=0.1)
 
 
 @claim(
-    "**1. The price of a box** (5 minutes). You sample $w(x) = x^{9}$ on $[0, 1]$",
-    "Check with `explore.envelope(lambda x: x**9, 0, 1)`, pressing **Just touching**.",
-    "The areas are $1/10$ and 1, so one dart in ten is accepted.",
+    "You sample $w(x) = x^{9}$ on $[0, 1]$",
+    "**1. The cost of a box** (5 minutes).",
+    "run `explore.envelope(lambda x: x**9, 0, 1)` and press **Just touching**",
+    "so the acceptance rate is 10%",
 )
 def test_the_price_of_a_box():
     shown = see(explore.envelope(lambda x: x**9, 0, 1), "Just touching")
     assert shown.number("areas:") == 10
-    assert shown.number("Accepted") == pytest.approx(10, abs=0.5)
+    assert shown.number("rate") == pytest.approx(10, abs=0.5)
 
 
 @claim(
-    "for a threshold of 6, that is one in a billion",
-    "It is largest at $x = \\pm 1$, where it is $\\sqrt{2\\pi/e} = 1.52$, so the acceptance is 66%",
+    "for a threshold of 6, you would keep one in a billion",
+    "largest at $x = \\pm 1$, which gives $M = \\sqrt{2\\pi/e} = 1.52$. The target has $Z = "
+    "1$, so the acceptance rate is $1/M$, or 66%",
 )
 def test_the_figures_of_the_last_exercises(said):
-    threshold, tries = said("threshold of #, that is one in #")
+    threshold, tries = said("threshold of #, you would keep one in #")
     assert special.ndtr(-threshold) * tries == pytest.approx(1, rel=0.02)
     x = np.linspace(0, 10, 1001)
     ratio = stats.norm.pdf(x) / stats.cauchy.pdf(x)
     assert x[ratio.argmax()] == said("\\pm #")
-    assert [round(ratio.max(), 2), round(100 / ratio.max())] == said("#$, so the acceptance is #%")
+    assert [round(ratio.max(), 2), round(100 / ratio.max())] == [said("/e} = #"), said("or #%")]
 
 
 @claim(
-    "The check saves you only if the sample is large.",
-    "A Gaussian envelope of area 1,000 dips only beyond $|x| = 4.5$",
+    "It notices the failure only if the sample is large.",
+    "A normal envelope with $M = 1000$ dips only beyond $|x| = 4.5$",
     "the Cauchy density has 14% of its area there",
-    "Ask for 10 draws, and usually nothing complains.",
-    "each draw takes over 1,000 darts, so ask for 1,000 draws and the library nearly always",
+    "If you ask for 10 draws, there is usually no error message.",
+    "each draw needs over 1,000 proposals. So if you ask for 1,000 draws, the library "
+    "nearly always",
 )
 def test_only_a_small_sample_hides_a_gaussian_over_a_cauchy(said):
     def w(x):
@@ -353,7 +530,7 @@ def test_only_a_small_sample_hides_a_gaussian_over_a_cauchy(said):
     def refuses(n, seed):
         return refused(w, q, lambda k, rng: rng.normal(size=k), n, seed)
 
-    x, area = np.linspace(0, 10, 1001), said("of area #")
+    x, area = np.linspace(0, 10, 1001), said("M = #")
     dip = x[q(x) < w(x)].min()
     assert (round(dip, 1), round(200 * stats.cauchy.sf(dip))) == (said("|x| = #"), said("has #%"))
     assert usually(lambda seed: not refuses(10, seed))
