@@ -1,6 +1,7 @@
 """Exercises for lesson 01."""
 
 import numpy as np
+from scipy import stats
 
 from mclib.exercises.checker.exam import Exam, exercise, require_equal
 from mclib.exercises.checker.findings import Wrong
@@ -70,8 +71,8 @@ def period(a: int, c: int, m: int, seed: int) -> int:
 
 @exercise(
     period,
-    hint="Look at the Collapse preset: does the seed always come back? "
-    "Note the step at which you first meet each state.",
+    hint="The seed does not always come back: try a = 6, c = 0, m = 64. "
+    "Record the step at which each state first appears, and stop when a state appears again.",
 )
 def _period(exam: Exam) -> None:
     for a, c, m, seed in [
@@ -93,8 +94,8 @@ def _period(exam: Exam) -> None:
             "the states that lead into the cycle are counted too.": visited,
             "the count is one too many.": exact + 1,
             "the count is one too few.": exact - 1,
-            "the count is one too many, and includes the lead-in to the cycle.": visited + 1,
-            "most of the lead-in to the cycle is counted too.": len(states),
+            "the count is one too many, and includes the states before the cycle.": visited + 1,
+            "most of the states before the cycle are counted too.": len(states),
         }
         if visited > exact:
             mistakes["it waits for a state that never comes back, and gives up at m."] = m
@@ -102,3 +103,56 @@ def _period(exam: Exam) -> None:
         with exam.setting():
             got = exam.array(a, c, m, seed, shape=())
             require_equal(got, exact, mistakes, "How many steps lie between two visits to a state?")
+
+
+def fair_dice(counts: np.ndarray) -> tuple[float, float]:
+    from scipy import stats
+
+    probabilities = np.array([1, 2, 3, 4, 5, 6, 5, 4, 3, 2, 1]) / 36
+    expected = np.sum(counts) * probabilities
+    chi2 = np.sum((counts - expected) ** 2 / expected)
+    return chi2, stats.chi2.sf(chi2, 10)  # 11 bins have 10 degrees of freedom
+
+
+@exercise(
+    fair_dice,
+    hint="Each total is one bin. Its expected count is the number of rolls times its probability, "
+    "which is 1/36 for the total 2, 2/36 for the total 3, and so on up to 6/36 and down again.",
+)
+def _fair_dice(exam: Exam) -> None:
+    for listed in [
+        [12, 17, 33, 36, 55, 58, 44, 45, 27, 24, 9],
+        [21, 62, 75, 118, 131, 180, 129, 104, 95, 51, 34],
+        [9, 21, 35, 44, 66, 80, 73, 61, 52, 38, 21],  # these dice favour high totals
+        [5, 10, 15, 20, 25, 30, 25, 20, 15, 10, 5],  # exactly as expected
+    ]:
+        counts = np.array(listed)
+        chi2, p_value = fair_dice(counts)
+        probabilities = (6 - abs(np.arange(2, 13) - 7)) / 36
+        squares = (counts - counts.sum() * probabilities) ** 2
+        wrong_chi2 = {
+            "all the totals are given the same expected count.": stats.chisquare(counts)[0],
+            "each term is divided by the count, not by the expected count.": sum(squares / counts),
+            "the terms are not divided by the expected counts.": sum(squares),
+            "fractions of the rolls are compared. The test needs counts.": chi2 / counts.sum(),
+            "the probabilities are not multiplied by the number of rolls.": sum(
+                (counts - probabilities) ** 2 / probabilities
+            ),
+            "the two results are swapped. Return χ² first.": p_value,
+        }
+        wrong_p = {
+            "11 bins have 10 degrees of freedom, not 11.": stats.chi2.sf(chi2, 11),
+            "that is the area below χ². The p-value is the area beyond it.": 1 - p_value,
+            "that is the density at χ². The p-value is an area.": stats.chi2.pdf(chi2, 10),
+        }
+        with exam.setting():
+            exam.note = ""
+            got = exam.array(counts, shape=(2,))
+            exam.note = "This is about the first number, χ²."
+            require_equal(
+                got[0], chi2, wrong_chi2, "Is each term (count − expected)² divided by expected?"
+            )
+            exam.note = "χ² is right. This is about the second number, the p-value."
+            require_equal(
+                got[1], p_value, wrong_p, "Is it the area beyond χ², for 10 degrees of freedom?"
+            )

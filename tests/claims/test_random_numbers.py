@@ -5,25 +5,28 @@ import pytest
 from scipy import stats
 
 import mclib
-from claims import claim, usually
+from claims import SEEDS, claim, usually
 from mclib import explore
 from mclib.exercises import catalogue
 from mclib.explore.engine.cubes import _projection
 from shown import Cell, see
 
 NOT_CLAIMS = claim(
-    "A histogram tests only the first of our two wishes",
-    "Sort the numbers and it does not change",
-    "You can click the number beside a slider",
-    "Keep that in mind.",
-    "You would use this generator. Now take its numbers three at a time",
-    "When you have had a good look, press",
-    "What matters is how far apart they are.",
-    "Finding it is called the **spectral test**",
-    "Decide from Hull and Dobell's conditions",
-    "Your function must work for *every* generator",
-    "**1. Repair a generator** (5 minutes).",
-    "**3. Find the period** (checked, 15 minutes). Return the length",
+    "Move the seed to 15, and then try these buttons.",
+    "So the multiplier must be chosen with care.",
+    "A practical LCG needs a very large modulus.",
+    "To decide, we need the standard deviation",
+    "Choose one bin.",
+    "Now we take three numbers at a time.",
+    "(We explain the formula under the picture next.)",
+    "A generator can pass one test and still be bad.",
+    "We choose the wave",
+    "The next cell estimates the average",
+    "The argument `h` holds",
+    "The rules tell us only the period",
+    "**1. Repair a generator** (5 minutes). This needs",
+    "With $m = 100$ and $c = 7$",
+    "Use the Hull–Dobell theorem, and then check",
 )
 DOT = 0.02  # the width of a dot, in sides of the cube
 
@@ -74,27 +77,27 @@ def heights(panel):
     return np.array([bar.get_height() for bar in panel.patches])
 
 
-def is_zero(cell, name):
+def is_zero(cell, name, errors=5):
     mean, error = cell.numbers(name)[:2]
-    return abs(mean) < 5 * error
+    return abs(mean) < errors * error
 
 
-@claim("The same seed gives the same sequence.")
+@claim(
+    "The same seed gives the same sequence.",
+)
 def test_a_seed_repeats_its_sequence(lesson):
     first, again, other = (line[7:] for line in lesson("in (1, 1, 2)").text.splitlines())
     assert first == again != other
 
 
 @claim(
-    "The uniform histogram is flat and the normal one is a bell. The flat top is ragged",
-    "With $B$ bins, let each draw score 1",
-    "so its variance is $1/B - 1/B^2$. The count is the sum of $N$ independent scores",
-    "So a count whose mean is $E = N/B$ has\n\n$$\\text{variance} = E\\,(1 - 1/B) \\approx E.$$",
-    "**A count scatters by about $\\sqrt E$.** Here that is $\\sqrt{2000} \\approx 45$, and most "
-    "of the counts lie within that band. A perfectly level top would be as suspicious",
+    "the histogram is nearly flat",
+    "the counts differ from 2,000 by a few tens",
+    "$\\sqrt{2000} \\approx 45$. The shaded band is $2000 \\pm 45$. Most of the counts lie "
+    "within it",
 )
-def test_counts_scatter_by_the_root_of_their_mean(lesson, said):
-    cell = lesson("its top, magnified")
+def test_counts_vary_by_the_root_of_their_mean(lesson, said):
+    cell = lesson("the same counts, magnified")
     counts = cell.panels[1].patches[1].get_data().values
     assert 1e-6 < stats.chisquare(counts).pvalue < 1 - 1e-6
     (mean, root), bins = said("\\sqrt{#} \\approx #"), len(counts)
@@ -104,24 +107,136 @@ def test_counts_scatter_by_the_root_of_their_mean(lesson, said):
     assert (high - low) / 2 == round(math.sqrt(counts.mean())) == root
     assert 0.5 < np.mean((low <= counts) & (counts <= high)) < 1
     assert cell.height(1, low, high) > 0.2
-    bell = 100_000 * np.diff(stats.norm.cdf(np.linspace(-4, 4, 51)))
-    assert (abs(heights(cell.panels[2]) - bell) < 5 * np.sqrt(bell)).all()
+    assert 20 < np.median(abs(counts - mean)) < 50
+    drawn = lesson("u = rng.random(100_000)")
+    again = "counts = np.histogram(rng.random(len(u)), edges)[0]"
+    assert usually(
+        lambda s: np.mean(abs(drawn.again(s, again).names["counts"] - mean) < root) > 0.5
+    )
 
 
 @claim(
-    "Seven threes are 21, which leaves 1. Then come 7, and 49, which leaves 9.",
-    "It is back at its seed after four steps, and then can only do the same again.",
-    "The library's `LCG` is the same rule",
+    "Give each draw the score $X = 1$",
+    "The count is the sum of the $N$ scores.",
+    "its expectation is $\\langle X \\rangle = 1/B$",
+    "$E = N/B$",
+    "the square $X^2$ equals $X$",
+    "= 1/B - 1/B^2$",
+    "The variances of independent scores add",
+    "= E \\left(1 - \\frac1B\\right) \\approx E",
+    "The last step holds when there are many bins",
+    "has a standard deviation of about $\\sqrt E$.**",
+    "**Example.** Here $E = 2000$",
+    "**Quick question.** A bin has the expected count 400, and holds 430 draws",
+    "No. The standard deviation is $\\sqrt{400} = 20$, so the count is only 1.5 standard",
 )
-def test_the_toy_generators(lesson):
-    by_hand = lesson("a, c, m, s = ").numbers()
-    assert by_hand == [1, 7, 9, 3] * 3
-    assert lesson("toy = ").numbers("m = 10:")[:13] == [*by_hand, 4]
+def test_the_variance_of_a_count(said):
+    for n, bins in [(100, 4), (100_000, 50)]:
+        score, count = stats.bernoulli(1 / bins), stats.binom(n, 1 / bins)
+        assert [score.mean(), score.moment(2)] == pytest.approx([1 / bins] * 2)
+        assert score.var() == pytest.approx(1 / bins - 1 / bins**2)
+        assert count.mean() == pytest.approx(n / bins)
+        assert count.var() == pytest.approx(count.mean() * (1 - 1 / bins))
+    expected, held = said("count #, and holds #")
+    assert stats.poisson(expected).std() == said("} = #$")
+    assert (held - expected) / said("} = #$") == said("only # standard")
 
 
 @claim(
-    "The explorer shows the states in order on the left. On the right, each $u_k$ is plotted "
-    "against the one after it. Independent numbers would be scattered"
+    "the shape of a bell, with its centre at 0. Nearly all the draws lie between −3 and 3",
+)
+def test_the_normal_histogram(lesson):
+    cell = lesson("100,000 normal draws")
+    bell = 100_000 * np.diff(stats.norm.cdf(np.linspace(-4, 4, 51)))
+    assert (abs(heights(cell.panels[0]) - bell) < 5 * np.sqrt(bell)).all()
+    assert np.mean(abs(cell.names["normal"]) < 3) > 0.99
+
+
+@claim(
+    "the counts are 30, 20, 28 and 22",
+    "9 + 9)/25 = 2.72$",
+    "In the example $B - 1 = 3$",
+    "the mean $B - 1$ and the standard deviation $\\sqrt{2(B - 1)}$",
+    "**Diagram.** On the left are the four counts",
+    "with the area beyond 2.72 shaded. This area is the p-value, 0.44.",
+    "in 44% of samples",
+)
+def test_the_chi_square_example(lesson, said):
+    counts, ours = said("counts are #, #, # and #"), said("/25 = #$")
+    chi2, p_value = stats.chisquare(counts)
+    assert chi2 == pytest.approx(ours)
+    assert round(p_value, 2) == said("p-value, #.") == said("in #% of") / 100
+    left, right = lesson("from four counts to a p-value").panels
+    assert heights(left).tolist() == counts
+    assert [text.get_text() for text in left.texts] == ["+5", "−5", "+3", "−3"]
+    x, y = right.collections[0].get_paths()[0].vertices.T
+    assert x.min() == pytest.approx(ours)
+    assert abs(x @ np.roll(y, 1) - y @ np.roll(x, 1)) / 2 == pytest.approx(p_value, abs=0.005)
+    # Every way of putting 100 numbers into 4 bins, with its exact probability.
+    three = np.indices((61, 61, 61)).reshape(3, -1).T
+    three = three[three.sum(axis=1) <= 100]
+    ways = np.column_stack([three, 100 - three.sum(axis=1)])
+    chances, values = stats.multinomial(100, [0.25] * 4).pmf(ways), stats.chisquare(ways.T)[0]
+    assert chances @ values == pytest.approx(said("$B - 1 = #$"))
+    assert math.sqrt(chances @ (values - 3) ** 2) == pytest.approx(math.sqrt(2 * 3), rel=0.01)
+    assert chances[values > ours - 1e-9].sum() == pytest.approx(p_value, abs=0.02)
+
+
+@claim(
+    "has the mean 49 and the standard deviation $\\sqrt{98} \\approx 10$",
+    "Our numbers pass the test. The faulty numbers fail, with a p-value that rounds to 0.",
+)
+def test_the_test_passes_good_numbers_and_fails_faulty_ones(lesson, said):
+    cell = lesson("0.99 * u")
+    chi2, p_value = stats.chisquare(cell.names["counts"])
+    assert cell.numbers()[:2] == [round(chi2, 1), round(p_value, 3)]
+    assert said("mean # and") == len(cell.names["counts"]) - 1
+    assert said("approx #$") == round(stats.chi2(49).std())
+    source = "u = rng.random(len(u))\n" + cell.source
+    good, good_p, _, faulty_p = np.transpose([cell.again(s, source).numbers() for s in SEEDS])
+    assert usually(lambda seed: good_p[seed - 1] > 0.001 and faulty_p[seed - 1] == 0)
+    assert np.quantile(good, 0.25) < cell.number() == good[0] < np.quantile(good, 0.75)
+
+
+@claim(
+    "$s_1 = 21 \\bmod 10 = 1$, $s_2 = 7 \\bmod 10 = 7$ and $s_3 = 49 \\bmod 10 = 9$",
+    "**Diagram.** On the left, each product is cut into blocks of 10, and the shaded "
+    "remainder is the next state.",
+    "arrows lead from the state 3 to 1, 7 and 9, and then back to 3",
+    "Here the period is 4.",
+    "The periods are 4, 20 and 40.",
+)
+def test_the_small_generators(lesson, said):
+    by_hand = lesson("(7 * s + 0)").numbers()
+    assert by_hand == [1, 7, 9, 3] * 3
+    assert [said(f"{product} \\bmod 10 = #") for product in (21, "= 7", 49)] == by_hand[:3]
+    blocks, cycle = lesson("the states repeat").panels
+    assert [bar.get_width() for bar in blocks.patches if bar.get_width() < 10] == by_hand[:4]
+    at = {text.get_position(): int(text.get_text()) for text in cycle.texts if text.get_text()}
+    arrows = {at[text.xyann]: at[text.xy] for text in cycle.texts if not text.get_text()}
+    assert arrows == {s: 7 * s % 10 for s in by_hand}
+    small = lesson("small = ")
+    assert small.numbers("m = 10:")[:13] == [*by_hand, said("period is #")]
+    assert [small.numbers(f"m = {m}:")[12] for m in (10, 25, 41)] == said("are #, # and #")
+
+
+@claim(
+    "Every LCG repeats itself. There are only $m$ possible states",
+    "From there, the rule gives the same states",
+    "The repeating part is the **cycle**",
+    "A period can never exceed $m$.",
+)
+def test_every_small_generator_ends_in_a_cycle():
+    for a, c, seed in np.ndindex(10, 10, 10):
+        states, period = mclib.LCG(a, c, 10, seed).states(40), mclib.LCG(a, c, 10, seed).period()
+        assert period <= 10
+        assert (states[10 + period :] == states[10:-period]).all()
+
+
+@claim(
+    "the left panel shows the states in order, with filled dots for the first cycle. The "
+    "right panel has a dot for each pair",
+    "Independent numbers would make no pattern there. The line under the picture gives the period",
 )
 def test_the_builder_draws_states_and_their_pairs():
     shown = builder()
@@ -132,9 +247,10 @@ def test_the_builder_draws_states_and_their_pairs():
 
 
 @claim(
-    "The generator below has period 20, the best that $m = 25$ allows when $c = 0$.",
-    "The period drops to 4. The seed and the modulus share the factor 5",
-    "Only 5, 10, 15 and 20 can be reached. A seed of 0 is worse still: it stays 0 for ever.",
+    "the seed 17, the period is 20",
+    "Yes, the period drops to 4. The seed 15 is a multiple of 5.",
+    "always gives another multiple of 5",
+    "reaches only 5, 10, 20 and 15",
     guide=(
         "This generator has period 20. What happens if the seed is 15?",
         "The period drops to 4: only multiples of 5 are reached.",
@@ -159,10 +275,11 @@ def test_the_best_period_in_the_readout_is_the_best_there_is(m):
 
 
 @claim(
-    "**Prime modulus** reaches all 40 non-zero states. Now change $a$ from 17 to 16: the period "
-    "falls to 5. Good and bad multipliers sit side by side.",
-    "That $k$ always divides $m - 1$.",
-    "For $m = 41$, 17 is one and 16 is not.",
+    "**Prime modulus** has $m = 41$ and period 40. Change $a$ from 17 to 16, and the "
+    "period falls to 5.",
+    "The period always divides $m - 1$.",
+    "17 is a primitive root, and gives the period 40",
+    "it gives the period 5",
 )
 def test_a_prime_modulus_needs_a_primitive_root():
     shown = builder("Prime modulus")
@@ -173,8 +290,7 @@ def test_a_prime_modulus_needs_a_primitive_root():
 
 
 @claim(
-    "**Collapse** has an even multiplier and $m = 64$. Every step adds a factor of 2, and after "
-    "six steps the state is 0 for good."
+    "**Collapse** reaches the state 0 after six steps. With $c = 0$, it then stays at 0.",
 )
 def test_collapse():
     shown = builder("Collapse")
@@ -186,14 +302,14 @@ def test_collapse():
 
 
 @claim(
-    "**Full period** visits all 256 states, and its pairs cover the square. But they form a "
-    "regular **lattice**",
-    "**Full but useless**, below, also visits all 256, yet its pairs lie on just three lines. A "
+    "**Full period** visits all 256 states. Its pairs cover the square, but in a regular pattern.",
+    "**Full but useless** also visits all 256, but its pairs lie on just three lines. A "
     "long period is not enough.",
-    "The **Full period** preset obeys it: 187 is odd, and 4 divides 136.",
+    "Take $a = 129$, $c = 1$ and $m = 256",
+    "does visit all 256 states, but its pairs lie on three lines",
     guide="Both presets have period 256, but the second's pairs lie on three lines.",
 )
-def test_a_full_period_is_not_enough(lesson):
+def test_a_full_period_is_not_enough(lesson, said):
     full, useless = builder("Full period"), see(lesson('"Full but useless"').value)
     for shown in (full, useless):
         assert sorted(shown.xy("one cycle")[1]) == list(range(256))
@@ -203,12 +319,13 @@ def test_a_full_period_is_not_enough(lesson):
     lattice = set(map(tuple, offsets % 256))
     assert all(set(map(tuple, (offsets + step) % 256)) == lattice for step in offsets)
     assert diagonals(useless) == 3
+    assert [useless.settings[name] for name in "acm"] == said("$a = #$, $c = #$ and $m = #")
 
 
 @claim(
-    "The period is the full $m$ exactly when $c$ and $m$ share no factor, every prime that divides "
-    "$m$ also divides $a - 1$, and 4 divides $a - 1$ if it divides $m$. This is the Hull–Dobell",
-    "1. **With an increment, $c \\ne 0$.**",
+    "no prime divides both $c$ and $m$",
+    "every prime that divides $m$ also divides $a - 1$",
+    "if 4 divides $m$, then 4 also divides $a - 1$",
 )
 def test_hull_and_dobell():
     for m, divisor in {12: 12, 18: 6, 25: 5, 32: 4}.items():
@@ -218,42 +335,52 @@ def test_hull_and_dobell():
 
 
 @claim(
-    "The best possible period is $2^{l-2}$, reached when $a \\bmod 8$ is 3 or 5. When "
-    "$a \\bmod 16$ is 7 or 9 it is $2^{l-3}$.",
-    "Check the second rule for $m = 2^{10} = 1024$.",
+    "The longest possible period is $m/4$. It is reached when $a \\bmod 8$ is 3 or 5. When"
+    " $a \\bmod 16$ is 7 or 9, the period is $m/8$.",
+    "The first four multipliers give 256 and the last four give 128",
 )
 def test_periods_for_a_power_of_two(lesson):
     rows = np.reshape(lesson("a mod 16").numbers(), (8, -1))
     assert rows[:, -1].tolist() == [256 if a % 8 in (3, 5) else 128 for a in rows[:, 0]]
+    assert rows[:, -1].tolist() == [256] * 4 + [128] * 4
     assert set(rows[rows[:, -1] == 128, 0] % 16) == {7, 9}
     assert builder(m=256).number("with c = 0 is") == 256 / 4
 
 
 @claim(
-    "So `random((n, d))` fills a table of $n$ points, row after row. Its transpose, `.T`, has a "
-    "row for each coordinate",
-    "Its first output rounds to 0 because its seed, 1, is so small.",
+    "$u = 0.4$ gives $x = -2 + 7 \\times 0.4 = 0.8$",
+    "of 2 rows and 3 columns, row after row",
+    "`x` holds the first coordinate of both points",
 )
-def test_consecutive_draws_make_points(lesson):
-    cell = lesson("six draws")
-    draws = cell.numbers("six draws:")[:6]
-    assert draws[0] == 0
-    assert cell.numbers("as two points:")[:6] == draws
-    assert cell.numbers("and z:") == [draws[k] for k in (0, 3, 1, 4, 2, 5)]
+def test_consecutive_draws_make_points(lesson, said):
+    assert stats.uniform(-2, 5 - -2).ppf(said("$u = #$")) == pytest.approx(said("0.4 = #$"))
+    cell, draws = lesson("x, y, z = points.T").again(1), np.random.default_rng(1).random(6)
+    assert cell.numbers()[:6] == pytest.approx(draws, abs=1e-8)
+    assert cell.numbers("x:") == pytest.approx(draws[[0, 3]], abs=1e-8)
 
 
 @claim(
-    "Park and Miller published that 10,000th state",
-    "RANDU has the longest period that its modulus allows, $2^{29}$.",
+    "A well-known one is **MINSTD**",
+    "Its period is about two billion. In this course, `mclib.minstd(seed)` makes it.",
+    "published that 10,000th state",
+    "so its period is $2^{31}/4 = 2^{29}$",
+    "The periods are $2^{29}$ and $2^{31} - 2$",
+    "lies between the periods of RANDU and MINSTD",
 )
 def test_the_published_state_and_period(lesson):
     cell = lesson("RANDU begins")
     assert cell.number("state is") == 1043618065
-    assert cell.number("and has period") == 2**29
+    assert cell.number("RANDU has period") == 2**29 < 10**9
+    assert cell.number("MINSTD has period") == 2**31 - 2
+    assert repr(mclib.minstd(5)) == repr(mclib.LCG(16807, 0, 2**31 - 1, 5))
 
 
-@claim("A flat histogram, and a square filled with no visible pattern.")
+@claim(
+    "RANDU passes the test, and its histogram is flat. Its pairs fill the square with no "
+    "visible pattern.",
+)
 def test_randu_looks_fine_in_one_and_two_dimensions(lesson):
+    assert 0.25 < lesson("chi_square_test(mclib.randu").number("p-value") < 0.75
     left, right = lesson('title="100,000 numbers"').panels
     assert stats.chisquare(heights(left)).pvalue > 1e-6
     assert fills_the_square(right.lines[0].get_xydata())
@@ -261,10 +388,11 @@ def test_randu_looks_fine_in_one_and_two_dimensions(lesson):
 
 
 @claim(
-    "The three cubes look alike from here.",
-    "Turn them slowly from 30 to 70 degrees",
-    "No. Within two degrees of 58, RANDU's points fall into 15 parallel planes with nothing at all "
-    "between them. The other two cubes stay fog.",
+    "2,000 points in a cube for each of RANDU, MINSTD and NumPy's generator. The **turn** slider",
+    "The three cubes look alike at first.",
+    "turn them slowly from 30 to 70 degrees",
+    "No. Within two degrees of 58, you see that RANDU's points lie on 15 parallel planes,"
+    " with nothing between them. The other two cubes show no pattern.",
     guide=(
         "One of these three generators is badly broken. Which?",
         "RANDU falls into 15 planes; the others stay fog.",
@@ -281,7 +409,9 @@ def test_only_randu_shows_planes_and_only_edge_on():
     assert usually(lambda seed: stripes(cubes(seed=seed)) == 1)
 
 
-@claim("**From above** shows only $x$ and $y$, an innocent square again.")
+@claim(
+    "**From above** shows only $x$ and $y$, and RANDU's square is evenly filled again.",
+)
 def test_from_above_randu_is_a_filled_square():
     shown = cubes("From above")
     x, y, _ = clouds(shown)[0].T
@@ -291,15 +421,54 @@ def test_from_above_randu_is_a_filled_square():
 
 
 @claim(
-    "That leaves $-5, -4, \\dots, 9$: fifteen planes. All of them are in use among just 2,000",
-    "These are the same cubes, seen along the 15 planes. Raise the number of points to 20,000: the "
-    "planes get more crowded and the gaps stay empty. Press **New sample**: another seed gives "
-    "other points on the same planes.",
+    "$a = 65539 = 2^{16} + 3$",
+    "9 - 6a + a^2 = 2m",
+    "2mx + 6 j_1 - a j_1 - j_2",
+    "states are 65539, 393225 and 1769499",
+    "+ 1769499 = 0$",
+    "a simple formula gives $z$ from $x$ and $y$",
+    "**Quick question.** RANDU gives $x = 0.5$ and then $y = 0.2$",
+    "$9x - 6y = 3.3$",
+    "so $z = 0.7$",
+)
+def test_the_derivation_of_the_planes(said):
+    a, m = said("$a = # = 2"), 2**31
+    assert a == 2**16 + 3
+    assert 9 - 6 * a + a**2 == 2 * m
+    states = mclib.randu(1).states(100).tolist()
+    assert states[:3] == said("states are #, # and #")
+    assert np.dot(states[:3], [9, -6, 1]) == said("1769499 = #$")
+    for k in range(98):
+        first, second, third = states[k : k + 3]
+        j_1, j_2 = a * first // m, a * second // m
+        assert 9 * first - 6 * second + third == m * (2 * first + 6 * j_1 - a * j_1 - j_2)
+    x, y = said("$x = #$ and then $y = #$")
+    assert 9 * x - 6 * y == pytest.approx(said("6y = #$"))
+    assert (6 * y - 9 * x) % 1 == pytest.approx(said("so $z = #$"))
+
+
+@claim(
+    "$-5, -4, \\dots, 9$. They give 15 planes.",
+    "**Edge-on** looks along the planes",
+    "Raise the number of points to 20,000: the gaps stay empty.",
+    "Press **New sample**. Another seed gives other points on the same planes.",
+    "$9x - 6y + z$ against $x$, for 2,000 points",
+    "gives only the 15 whole numbers",
+    "also gives the values between them",
+    "the values rise with $x$",
+    "lie on 15 planes, while the other points fill their cubes",
+    "counts the different values of $9x - 6y + z$",
+    "RANDU never samples the gaps.",
 )
 def test_every_sample_lies_on_the_same_fifteen_planes(lesson):
     planes = list(range(-5, 10))
-    assert lesson("np.unique").numbers() == planes
+    randu, numpy = (panel.lines[0].get_xydata().T for panel in lesson("triples = ").panels)
+    assert np.unique(randu[1]).tolist() == planes
+    assert stats.kstest(numpy[1] % 1, "uniform").pvalue > 1e-6
+    assert min(np.corrcoef(randu)[0, 1], np.corrcoef(numpy)[0, 1]) > 0.7
     shown = see(lesson('"Edge-on"').value)
+    assert shown.numbers("RANDU") == [15, 2000, 2000]
+    assert stripes(shown, 1) == stripes(shown, 2) == 1
     assert shown.frame.data == cubes().frame.data
     assert stripes(shown) == stripes(shown.then(n=20_000)) == 15
 
@@ -312,45 +481,47 @@ def test_every_sample_lies_on_the_same_fifteen_planes(lesson):
 
 
 @claim(
-    "Then we will design an integral that it gets completely wrong.",
-    "so its integral is 0.",
-    "RANDU puts every point on a crest. It answers 1, with no scatter at all",
-    "The second seed repeats the error. The other designs expose it.",
+    "it will give a wrong average",
+    "Its exact average over the cube is its integral",
+    "let $z$ go from 0 to 1",
+    "its integral over $z$ is 0",
+    "so the exact average is 0",
+    "MINSTD and NumPy are within two standard errors of 0. RANDU gives 1, with a standard"
+    " error of 0.",
+    "The second seed repeats RANDU's error. Both of the other designs agree",
 )
 def test_only_another_design_exposes_randu(lesson):
-    first, second = lesson("def average_wave"), lesson("twister = ")
+    first, second = lesson("h = (9, -6, 1)"), lesson("twister = ")
     assert first.numbers("RANDU")[:2] == second.numbers("seed 3")[:2] == [1, 0]
-    assert all(is_zero(first, name) for name in ("MINSTD", "NumPy"))
+    assert all(is_zero(first, name, 2) for name in ("MINSTD", "NumPy"))
     assert all(is_zero(second, name) for name in ("MT19937", "Philox"))
 
 
 @claim(
-    'So $\\chi^2$ (say "kai squared") has mean $B - 1$. Its standard deviation is about '
-    "$\\sqrt{2(B-1)}$.",
-    "There are 4,096 cells each time, so we expect $\\chi^2 = 4095 \\pm 90$. RANDU passes in one "
-    "and two dimensions, and fails in three by hundreds of standard deviations. The others pass "
-    "all three.",
-    "It passed the test",
+    "There are 4,096 bins each time, so we expect $\\chi^2 = 4095 \\pm 90$. RANDU passes in"
+    " one and two dimensions.",
+    "too large by hundreds of standard deviations. The other generators pass all three tests.",
+    "MINSTD passed the test in three dimensions",
 )
 def test_chi_square_catches_randu_in_three_dimensions(lesson, said):
-    cell = lesson("def chi_square")
+    cell = lesson("generators = ")
     _, chi2, p = np.reshape(cell.numbers(), (9, 3)).T
-    cells, (mean, deviation) = said("are # cells"), said("= # \\pm #")
+    cells, (mean, deviation) = said("are # bins"), said("= # \\pm #")
     assert 200 < (chi2[2] - mean) / deviation < 1000
     assert (abs(np.delete(p, 2) - 0.5) < 0.49).all()
     rng = np.random.default_rng(1)
-    values = [cell.names["chi_square"](rng.random((100, 2)), 2) for _ in range(1000)]
+    values = [cell.names["chi_square_of_points"](rng.random((100, 2)), 2)[0] for _ in range(1000)]
     assert np.mean(values) == pytest.approx(3, abs=5 * math.sqrt(6 / 1000))
     assert (cells - 1, int(stats.chi2(cells - 1).std())) == (mean, deviation)
 
 
 @claim(
-    "with the $x$ axis magnified 2,000 times.",
-    "The fog is made of steep parallel lines.",
-    "The planes of the vector $\\mathbf h$ are $1/|\\mathbf h|$ apart",
+    "MINSTD's pairs fill the square with no visible pattern",
+    "magnified 2,000 times, they lie on parallel lines",
+    "\\text{gap between the planes} = \\frac{1}{|\\mathbf h|}",
 )
 def test_minstd_has_lines_when_magnified(lesson):
-    cell = lesson("strip = ")
+    cell = lesson("x[strip]")
     whole, strip = (panel.lines[0].get_xydata() for panel in cell.panels)
     assert fills_the_square(whole)
     assert np.ptp(whole[:, 0]) / np.ptp(strip[:, 0]) == pytest.approx(2000, rel=0.02)
@@ -360,16 +531,21 @@ def test_minstd_has_lines_when_magnified(lesson):
 
 
 @claim(
-    "its cube is fog from every side.",
-    "The test finds RANDU's $(9, -6, 1)$ without drawing a single number. MINSTD's planes are "
-    "about 60 times closer, too close for our eyes or for cells of side 1/16.",
-    "This time MINSTD is certain of the wrong answer, and RANDU is fine.",
+    "its cube shows no pattern from any side",
+    "36 + 1 = 118$, and the gap is $1/\\sqrt{118} = 0.092$",
+    "The test finds RANDU's $(9, -6, 1)$",
+    "about 60 times closer together. That is too close to see in the cube",
+    "makes 631 full oscillations",
+    "This time MINSTD gives the wrong answer 1, and RANDU agrees with 0.",
 )
-def test_the_spectral_test_finds_the_wave_that_fools_minstd(lesson):
+def test_the_spectral_test_finds_the_wave_that_fools_minstd(lesson, said):
     spectral, wave = lesson("planes = "), lesson("3).normal")
     *h, _, wide = spectral.numbers("RANDU")[:5]
     fine = spectral.numbers("MINSTD")[4]
     assert h == [9, -6, 1]
+    assert np.dot(h, h) == said("1 = #$")
+    assert round(wide, 3) == round(1 / math.hypot(*h), 3) == said("} = #$")
+    assert wave.names["h"][2] == said("makes # full")
     assert round(wide / fine, -1) == 60
     assert fine < DOT / 10
     assert wave.numbers("MINSTD") == [1, 0]
@@ -377,8 +553,8 @@ def test_the_spectral_test_finds_the_wave_that_fools_minstd(lesson):
 
 
 @claim(
-    "In three dimensions C's is like MINSTD, and Java's is far finer. But gaps widen with "
-    "dimension: in ten, C's are wider than RANDU's were in three."
+    "about the same gap as MINSTD, and Java's gap is far smaller",
+    "In ten dimensions, the C generator's gap is wider than RANDU's gap in three.",
 )
 def test_the_generators_of_c_and_java(lesson):
     cell, before = lesson("c_rand = "), lesson("planes = ")
@@ -391,29 +567,32 @@ def test_the_generators_of_c_and_java(lesson):
 
 
 @claim(
-    'Five "independent experiments" agree to every digit',
-    "NumPy scrambles its seeds, and survives.",
-    "Five tiny numbers, in equal steps.",
-    "`spawn` makes independent **streams** from one seed, so that the whole run can still be "
-    "repeated.",
+    "The three means agree to every digit",
+    "Now each experiment gets new numbers",
+    "so with NumPy this works",
+    "The five numbers are tiny, and rise in equal steps.",
+    "several independent generators, called **streams**. One seed then makes the whole "
+    "run repeatable.",
+    "The five means differ",
 )
 def test_reseeding_and_its_cures(lesson):
-    assert len(set(lesson("def mean_of_100():").numbers())) == 1
+    assert len(set(lesson("# wrong: starts").text.splitlines())) == 1
     firsts = lesson("for seed in range(1, 6)").numbers()
     assert np.diff([0, *firsts]) == pytest.approx(16807 / 2**31, abs=1e-7)
     scrambled = [np.random.default_rng(seed).random() for seed in range(4000)]
     assert fills_the_square(np.reshape(scrambled, (-1, 2)))
-    shared, spawned = lesson("def mean_of_100(rng)"), lesson(".spawn(")
-    assert len(set(shared.numbers())) == len(set(spawned.numbers())) == 5
+    shared, spawned = lesson("# right: once"), lesson(".spawn(")
+    assert len(set(shared.text.splitlines())) == 3
+    assert len(set(spawned.numbers())) == 5
     assert Cell(spawned.source, dict(spawned.names)).text == spawned.text
     streams = spawned.names["streams"][:2]
     assert fills_the_square(np.column_stack([stream.random(2000) for stream in streams]))
 
 
 @claim(
-    "which needs up to 46 bits.",
-    "The two agree for two steps and then part. The wrong sequence still *looks* random",
-    "this one repeats itself within 24,000 steps. Change `int32` to `int64` and the lines agree.",
+    "needs up to 46 bits.",
+    "agree for two steps, and then differ. The wrong sequence still looks random",
+    "repeats itself within 24,000 steps. Change `int32` to `int64`, and the two sequences agree.",
 )
 def test_overflow_makes_another_generator(lesson, said):
     cell = lesson("np.int32")
@@ -429,7 +608,7 @@ def test_overflow_makes_another_generator(lesson, said):
 
 @claim(
     "$a$ = 1, 21, 41, 61 or 81. With $a = 1$ the pairs lie on two diagonal lines",
-    "The others cover the square, but on just ten diagonal lines",
+    "they cover the square, but on just ten diagonal lines",
 )
 def test_the_repaired_generators():
     full = [a for a in range(100) if mclib.LCG(a, 7, 100).period() == 100]
@@ -441,9 +620,9 @@ def test_the_repaired_generators():
 
 
 @claim(
-    "Once it passes, it drives this cube.",
-    "Try $2^{16} - 3 = 65533$. The same algebra makes $9x + 6y + z$ a whole number, and 15 planes "
-    "appear at a turn of 125 degrees.",
+    "the next cell shows its points in a cube",
+    "Try $a = 2^{16} - 3 = 65533$.",
+    "$9x + 6y + z$ is a whole number. You see 15 planes at a turn of 125 degrees.",
 )
 def test_another_multiplier_as_bad_as_randus(lesson):
     cell, displayed = lesson("class Mine"), []
@@ -456,9 +635,9 @@ def test_another_multiplier_as_bad_as_randus(lesson):
 
 @claim(
     "`mclib.LCG(1664525, 1013904223, 2**32).states(16) % 2`",
-    "This generator has full period.",
+    "has the longest possible period, $m$",
     "The remainders repeat after 2, 4 and 8 steps.",
-    "A die made as `s % 6 + 1` would come up odd and even strictly in turn.",
+    "`s % 6 + 1` would give odd and even results strictly in turn",
 )
 def test_the_last_bits_have_short_periods():
     lcg = mclib.LCG(1664525, 1013904223, 2**32)
