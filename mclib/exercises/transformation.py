@@ -42,7 +42,7 @@ def _of_exponential(rate: float) -> Mistakes:
 
 
 def normal(n: int, rng: np.random.Generator) -> np.ndarray:
-    pairs = (n + 1) // 2  # one to spare if n is odd
+    pairs = (n + 1) // 2  # one draw too many if n is odd
     r = np.sqrt(-2 * np.log(1 - rng.random(pairs)))
     theta = 2 * np.pi * rng.random(pairs)
     return np.concatenate([r * np.cos(theta), r * np.sin(theta)])[:n]
@@ -71,7 +71,7 @@ def _normal(exam: Exam) -> None:
 
 
 def cut_exponential(rate: float, limit: float, n: int, rng: np.random.Generator) -> np.ndarray:
-    area = 1 - np.exp(-rate * limit)  # the share of the whole exponential below the limit
+    area = 1 - np.exp(-rate * limit)  # the probability of a lifetime below the limit
     return np.array(-np.log(1 - area * rng.random(n)) / rate)
 
 
@@ -93,12 +93,48 @@ def _cut_exponential(exam: Exam) -> None:
 def _of_cut(rate: float, limit: float) -> Mistakes:
     area = 1 - math.exp(-rate * limit)
     return {
-        "that is the formula with no cut in it.": stats.expon(scale=1 / rate),
-        "draws beyond the limit are clipped to it, and pile up there. They must not occur.": (
+        "that is the formula with no cut in it: the limit is not used.": stats.expon(
+            scale=1 / rate
+        ),
+        "draws beyond the limit are clipped to it, so too many equal it. They must not occur.": (
             lambda u: np.minimum(-np.log(u) / rate, limit)
         ),
         "the rate is missing from the area below the limit.": stats.truncexpon(limit, 0, 1 / rate),
         "the division by the rate is missing.": stats.truncexpon(rate * limit),
         "the rate is used as the mean.": stats.truncexpon(limit / rate, scale=rate),
         "the area multiplies 1 − u, and not u alone.": lambda u: -np.log(area * u) / rate,
+    }
+
+
+def cosmic_rays(low: float, high: float, n: int, rng: np.random.Generator) -> np.ndarray:
+    area = 1 / low - 1 / high  # under 1/x², so the CDF is (1/low - 1/x) / area
+    return 1 / (1 / low - area * rng.random(n))
+
+
+@exercise(
+    cosmic_rays,
+    hint="The integral of 1/t² from low to x is 1/low − 1/x. Divide it by its value at x = high "
+    "to get the CDF. Then set the CDF equal to u, and solve for 1/x first.",
+)
+def _cosmic_rays(exam: Exam) -> None:
+    for low, high in ((2, 10), (0.5, 20.0), (3.0, 4.5)):
+        require_sampler(
+            exam, low, high, n=20_000, law=stats.truncpareto(1, high / low, scale=low),
+            mistakes=_of_cosmic_rays(low, high), ask=INVERTED,
+            too_few="draws outside the range are dropped, and not replaced.",
+        )  # fmt: skip
+
+
+def _of_cosmic_rays(low: float, high: float) -> Mistakes:
+    area = 1 / low - 1 / high
+    return {
+        "the upper limit is not used.": stats.pareto(1, scale=low),
+        "the density is not normalised, so its CDF does not end at 1.": lambda u: 1 / (1 / low - u),
+        "that is 1/x. The last step is to take its reciprocal.": stats.uniform(1 / high, area),
+        "the energies are uniform.": stats.uniform(low, high - low),
+        "that is the density 1/x, and not 1/x².": stats.loguniform(low, high),
+        "the density is inverted, and not its CDF.": lambda u: 1 / np.sqrt(area * u),
+        "draws beyond the upper limit are clipped to it, so too many equal it.": (
+            lambda u: np.minimum(low / u, high)
+        ),
     }

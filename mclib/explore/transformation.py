@@ -50,7 +50,7 @@ def inverse_cdf(
     low: float = 0,
     high: float = 1,
 ) -> Explorer:
-    """Evenly spread u carried through a CDF. Give your own `density` and `inverse`, or neither."""
+    """Inverse transform sampling on a graph. Give your own `density` and `inverse`, or neither."""
     controls: dict[str, Control] = {"n": Slider("values of u", round_counts(5, 5000), 50)}
     if density is None and inverse is None:
         laws = LAWS
@@ -86,16 +86,16 @@ def inverse_cdf(
         plots.exact(pile, grid, heights, "as given" if mismatch else "exact")
         plots.label(pile, "x", "density", (a, b), (0, plots.room_for(tallest, 1.3 * heights.max())))
         middle = (a + b) / 2
-        share = np.mean((a <= x) & (x < middle))
+        fraction = np.mean((a <= x) & (x < middle))
         exact = "" if np.isnan(area) else f" Exact area there: {area:.1%}."
-        return f"{share:.1%} land between {a:g} and {middle:g}.{exact}{mismatch}"
+        return f"{fraction:.1%} land between {a:g} and {middle:g}.{exact}{mismatch}"
 
     return Explorer(
         draw,
         controls,
         panels=2,
         seed=None,
-        description="Evenly spread values of u carried through a CDF, and where they land.",
+        description="Paths from evenly spaced u to a CDF and down to x, and a histogram of x.",
         repeatable=density is None,
     )
 
@@ -110,18 +110,18 @@ def _mismatch(density: UserFunction, inverse: UserFunction, low: float, high: fl
         if np.isnan(areas[-1]):
             return " The area under density cannot be found, so inverse is not checked."
         raise ValueError(f"density is nowhere positive from {low} to {high}; change the range")
-    shares = np.append(0, np.histogram(x, edges)[0].cumsum()) / len(x)
-    if np.ptp(shares - areas) < 0.002:
+    fractions = np.append(0, np.histogram(x, edges)[0].cumsum()) / len(x)
+    if np.ptp(fractions - areas) < 0.002:
         return ""
-    if areas[-1] > 1.002 or np.ptp(shares - areas * shares[-1] / areas[-1]) < 0.002:
+    if areas[-1] > 1.002 or np.ptp(fractions - areas * fractions[-1] / areas[-1]) < 0.002:
         return (
-            f" But density has area {areas[-1]:.4g} in this range, where {shares[-1]:.1%} land: "
+            f" But density has area {areas[-1]:.4g} in this range, where {fractions[-1]:.1%} land: "
             "is it normalised?"
         )
-    first, last = sorted([(shares - areas).argmin(), (shares - areas).argmax()])
+    first, last = sorted([(fractions - areas).argmin(), (fractions - areas).argmax()])
     return (
-        f" But inverse does not match density: {shares[last] - shares[first]:.1%} land between "
-        f"{edges[first]:.3g} and {edges[last]:.3g}, where the area is "
+        f" But inverse does not match density: {fractions[last] - fractions[first]:.1%} land "
+        f"between {edges[first]:.3g} and {edges[last]:.3g}, where the area is "
         f"{areas[last] - areas[first]:.1%}."
     )
 
@@ -142,7 +142,7 @@ def sampler_check(
     *,
     most: float = 1e7,
 ) -> Explorer:
-    """Check ``sampler(n, rng)`` against a normalised `density`, with a planted error to find.
+    """Check ``sampler(n, rng)`` against a normalised `density`, with an error that can be added.
 
     `most` is the largest number of draws on the slider. Lower it for a slow sampler.
     """
@@ -160,7 +160,7 @@ def sampler_check(
                 raise ValueError("sampler must give one number for each draw; take one coordinate")
             if not laws:
                 laws.append(Law(density, low, high, x))
-            if laws[0].discrete:  # whole numbers cannot be stretched, so a share of them is raised
+            if laws[0].discrete:  # whole numbers cannot be scaled, so some are raised by 1
                 x = x + (np.arange(len(x)) < len(x) * stretch / 100)
             else:
                 x = x * (1 + stretch / 100)
@@ -171,7 +171,7 @@ def sampler_check(
         show,
         {
             "n": Slider("draws N", sizes, 10_000),
-            "stretch": Slider("planted error (%)", [0, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20]),
+            "stretch": Slider("added error (%)", [0, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20]),
         },
         panels=2,
         presets={
@@ -179,13 +179,14 @@ def sampler_check(
             f"1% wrong, {many} draws": {"stretch": 1, "n": sizes[-1]},
             f"Right, {many} draws": {"n": sizes[-1]},
         },
+        seed=2,  # the first seed at which the correct sampler's χ² for 10⁷ draws is typical
         description=DESCRIPTION,
         repeatable=sampler is _waits and density is _decay,
     )
 
 
 def box_muller() -> Explorer:
-    """The unit square mapped onto the Gaussian plane."""
+    """The Box-Muller method: pairs of uniform numbers become pairs of standard normal draws."""
     factors = {"√(−2 ln u₁)": 2, "√(−ln u₁), a mistake": 1}
 
     def draw(
@@ -222,7 +223,7 @@ def box_muller() -> Explorer:
             "radius": Choice("radius", factors),
         },
         panels=(1, 1.45, 0.85),
-        description="Strips of the unit square become a ring and a wedge of the Gaussian plane.",
+        description="Strips of the unit square become a ring and a wedge of normal points.",
         repeatable=True,
     )
 
@@ -233,7 +234,7 @@ MEAN_LARGEST_GAP = 0.87  # between a sampled CDF and the true one, times √N (K
 
 
 class Tabulated(NamedTuple):
-    """A law, and the view of it in which a table's fault can be seen."""
+    """A distribution, and the view of it in which a table's error can be seen."""
 
     density: Function
     cdf: Function
@@ -281,8 +282,8 @@ def table_size() -> Explorer:
         plots.label(errors, "table entries", "largest error in F", (5, 1200), (1e-6, 1), log="xy")
         draws = float(f"{(MEAN_LARGEST_GAP / error) ** 2:.1g}")
         return (
-            f"The CDF is off by up to {error:.2g}, "
-            f"as much as the noise in about {draws:,.0f} draws."
+            f"The largest error in the CDF is {error:.2g}, "
+            f"equal to the random error of about {draws:,.0f} draws."
         )
 
     return Explorer(

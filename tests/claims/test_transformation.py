@@ -4,20 +4,23 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from claims import claim, usually
+from claims import MOST, SEEDS, claim, usually
 from mclib import explore
 from mclib.explore.engine.exact.fit import Law
 from shown import Shown, see
 
 NOT_CLAIMS = claim(
-    "Its slope is the density, so that is just what we want.",
-    "So test with more draws than you mean to use",
-    "All that the factor $A$ does",
-    "A gas given these velocities would be at half the temperature",
-    "Throwing points away is a method in its own right",
-    "If your question is about rare large values",
+    "The slope of the CDF is the density, so the draws",
+    "So check a sampler with many draws",
+    "To see this, go back to the second explorer",
+    "So test with more draws than you plan to use",
+    "SciPy supplies this density as",
+    "The next lesson builds a general method",
+    "The **tails** of a density are",
+    "So do not use a table to study rare large values.",
 )
 MANY = 10**7
+OPENING_SEED = explore.sampler_check()._defaults["seed"]
 
 
 def paths(**moves):
@@ -30,8 +33,12 @@ def landings(shown):
     return u[:, 0], x[:, 2]
 
 
+def checked(n=10_000, stretch=0, seed=OPENING_SEED):
+    return _checked(n, stretch, seed)
+
+
 @cache
-def checked(n=10_000, stretch=0, seed=1):
+def _checked(n, stretch, seed):
     return see(explore.sampler_check(), n=n, stretch=stretch, seed=seed)
 
 
@@ -45,25 +52,65 @@ def residuals(shown):
     return np.hstack([line.get_xydata().T for line in shown.panels[1].lines])
 
 
+def passes(shown):
+    return chance(shown) > 0.05
+
+
+class Given:
+    """Stands in for a generator, and hands out the uniform numbers of a worked example."""
+
+    def __init__(self, *numbers):
+        self.numbers = list(numbers)
+
+    def random(self, n):
+        return np.full(n, self.numbers.pop(0))
+
+
 def bars_of(panel):
     return np.array([(bar.get_center()[0], bar.get_height()) for bar in panel.patches]).T
 
 
 @claim(
-    "The same 10,000 numbers are flat on the left and follow the line $2y$ on the right.",
-    "stretched the lowest quarter of them, $u < 1/4$, over half of the axis",
+    "**Diagram.** On the left, the uniform density is cut into four blocks",
+    "but each block keeps its area",
+    "Block A becomes wider and so lower, and block D becomes narrower and so taller.",
+    "the dashed line in the diagram. At $y = 0.8$ the density is 1.6.",
+)
+def test_blocks_keep_their_area(lesson, said):
+    cell = lesson("# Diagram: four intervals")
+    before, after = (np.array([bar.get_bbox().size for bar in p.patches]) for p in cell.panels)
+    assert [*before.prod(axis=1), *after.prod(axis=1)] == pytest.approx([1 / 4] * 8)
+    assert after[0, 0] > before[0, 0] == before[-1, 0] > after[-1, 0]
+    y, density = said("At $y = #$ the density is #")
+    assert density == pytest.approx(stats.beta(2, 1).pdf(y))
+    assert density == pytest.approx(np.interp(y, *cell.xy("2y")))
+
+
+@claim(
+    "on the left is flat, and the histogram of $x$ on the right follows the line $2x$",
+    "with $u < 1/4$ covers half of the $x$ axis",
 )
 def test_the_square_root_tilts_a_flat_histogram(lesson):
-    (_, flat), (y, tilted) = map(bars_of, lesson("np.sqrt(u), bins").panels)
+    (_, flat), (y, tilted) = map(bars_of, lesson("# Plot: uniform numbers").panels)
     assert abs(flat - 1).max() < 5 * np.sqrt(20 / 10_000)
     assert (abs(tilted - 2 * y) < 5 * np.sqrt(2 * y * 20 / 10_000)).all()
     assert tilted[:10].sum() == pytest.approx(flat[:5].sum())
 
 
-@claim("The exact mean is $\\int_0^1 x\\,p(x)\\,dx = (k+1)/(k+2)$.")
-def test_the_powers_have_their_means(lesson):
-    for k, mean, error, _ in np.reshape(lesson("def power").numbers(), (3, 4)):
-        assert mean == pytest.approx(stats.beta(k + 1, 1).mean(), abs=5 * error)
+@claim(
+    "gives $u = 0.125$, our draw is $x = 0.5$",
+    "The same steps work for any power",
+    "close to the exact mean, $\\int_0^1 x \\cdot 3x^2\\,dx = 0.75$",
+)
+def test_the_powers_have_their_means(lesson, said):
+    cell, (u, x), law = lesson("def power"), said("$u = #$, our draw is $x = #$"), stats.beta(3, 1)
+    power = cell.names["power"]
+    assert [law.ppf(u), *power(2, 1, Given(u))] == pytest.approx([x, x])
+    assert said("dx = #$") == law.mean()
+    assert cell.number() == pytest.approx(law.mean(), abs=5 * law.std() / 100_000**0.5)
+    for k in (0, 1, 2, 4):
+        x = power(k, 100_000, np.random.default_rng(k))
+        assert x.mean() == pytest.approx(stats.beta(k + 1, 1).mean(), abs=5 * stats.sem(x))
 
 
 @claim(
@@ -82,28 +129,28 @@ def test_the_paths_crowd_where_the_cdf_is_steep():
 
 
 @claim(
-    "For the density $2x$, a quarter of the paths land below $x = 1/2$.",
-    "Those that start below $F(1/2) = 1/32$, which is about 3%.",
+    "For the density $2x$, about a quarter of the paths land below $x = 1/2$.",
+    "The CDF is $x^5$.",
+    "A path lands below $1/2$ if it starts below $F(1/2) = 1/32$, which is about 3%",
+    "gives the fraction of paths that land in the left half",
     guide="1/32, or 3.1%.",
     demos="For the density 2x, a quarter of the paths land below ½.",
 )
-def test_the_share_below_a_half():
+def test_the_fraction_below_a_half():
     assert paths().number() == pytest.approx(25, abs=1)  # one path in 50 is 2%
     assert paths(law="5x⁴").number() == pytest.approx(3, abs=1)
     assert paths(law="5x⁴", n=5000).number() == 3.1
 
 
-@claim("Raise the number of values to 5,000. The histogram closes in on the exact density.")
+@claim("Raise the number of values to 5,000. The histogram approaches the exact density.")
 def test_the_histogram_closes_in():
     few, many = (paths(n=n).bars("where they land") for n in (50, 5000))
     assert abs(many[1] - 2 * many[0]).max() < 0.005 < 0.1 < abs(few[1] - 2 * few[0]).max()
 
 
 @claim(
-    "Choose **5x⁴**. The CDF hugs the floor and then shoots up, so two thirds of the paths land "
-    "beyond 0.8.",
-    "Choose **exp(−x)**. Now the CDF is steep at the start. The top 5% of $u$ make the whole tail "
-    "beyond 3.",
+    "Choose **5x⁴**. This CDF is steep only near 1, and two thirds of the paths land beyond 0.8.",
+    "Choose **exp(−x)**. This CDF is steepest at 0, and only 5% of the paths land beyond 3.",
 )
 def test_where_the_other_densities_land():
     power = paths(n=5000).then(law="5x⁴")
@@ -115,33 +162,73 @@ def test_where_the_other_densities_land():
     assert decay.number() == 95
 
 
-@pytest.mark.parametrize("cell", ["def exponential", "def box_muller"])
+@claim("With $\\lambda = 2$ per second and $u = 0.9$, the lifetime is $-\\ln(0.1)/2 = 1.15$")
+def test_one_lifetime(lesson, said):
+    (rate, u), x = said("= #$ per second and $u = #$"), said("/2 = #$")
+    ours = lesson("def exponential").names["exponential"](rate, 1, Given(u))
+    assert [stats.expon(scale=1 / rate).ppf(u), *ours] == pytest.approx([x, x], abs=0.005)
+
+
+@claim(
+    "A bin expects 400 draws and gets 430. Its residual is $30/20 = 1.5$.",
+    "puts 1% too few draws into a bin",
+    "an error that is 10 times smaller needs 100 times as many draws",
+    "$E = 10{,}000$ has a residual of about $-1$",
+    "With $E = 1{,}000{,}000$, the residual is about $-10$.",
+)
+def test_residuals_worked_by_hand(said):
+    def residual(expected, observed):
+        law = Law(stats.uniform.pdf, 0, 1, np.array([0.5]))
+        counts = np.array([observed, *[expected] * 39])
+        return law.judge(counts, 40 * expected).residuals[0]
+
+    assert residual(*said("expects # draws and gets #")) == pytest.approx(said("20 = #$"))
+    kept = 1 - said("puts #%") / 100
+    assert residual(10**4, kept * 10**4) == pytest.approx(said("of about $#$"))
+    assert residual(10**6, kept * 10**6) == pytest.approx(said("is about $#$"))
+    smaller, more = said("is # times smaller needs # times")
+    observed = (1 - (1 - kept) / smaller) * more * 10**4
+    assert residual(more * 10**4, observed) == pytest.approx(residual(10**4, kept * 10**4))
+
+
+@claim("With the same seed, it gives the same numbers as our own functions.")
+@pytest.mark.parametrize("cell", ["mclib.exponential(", "mclib.normal("])
 def test_our_samplers_print_the_librarys_numbers(lesson, cell):
     ours, library = (Shown(line, []).numbers() for line in lesson(cell).text.splitlines())
     assert ours == library != []
 
 
 @claim(
-    "about 19 in 20 lie within $\\pm 2$",
+    "about 95% of the residuals lie within $\\pm 2$",
     "which should be near the number of bins",
-    "Bins that expect fewer than five draws are left out.",
+    "(Bins with $E < 5$ are left out.)",
+    "The explorer shows the histogram on the left, the residuals on the right",
+    '"does worse" means "gives a larger',
+    "Our sampler passes: the residuals show no pattern",
+    "Lower $N$ to 1,000. The residuals at large $x$ disappear. Bins that expect fewer than five",
 )
 def test_the_residuals_of_a_correct_sampler():
-    z = np.array([residuals(checked(seed=seed))[1] for seed in range(1, 11)])
+    z = np.array([residuals(checked(seed=seed))[1] for seed in range(OPENING_SEED, 12)])
     assert z.shape[1] == np.sum(10_000 * np.diff(stats.expon.cdf(np.linspace(0, 6, 41))) >= 5)
     assert np.mean(abs(z) < 2) == pytest.approx(0.95, abs=0.035)  # three standard errors
     assert np.mean(z**2) == pytest.approx(1, abs=0.22)
     assert checked().number("χ² =") == pytest.approx(z[0] @ z[0], abs=0.05)
+    assert checked().number("χ² =") == pytest.approx(z.shape[1], abs=np.sqrt(2 * z.shape[1]))
+    assert chance(checked()) == pytest.approx(stats.chi2.sf(z[0] @ z[0], z.shape[1] - 1), abs=0.005)
+    assert passes(checked())
+    assert usually(lambda seed: passes(checked(seed=seed)))
+    assert residuals(checked(1000))[0].max() < 4 < 5.5 < residuals(checked())[0].max()
 
 
 @claim(
-    "move it.** The explorer can plant an error, by making every draw 1% too large.",
-    "That explorer runs the `exponential` that you can edit above.",
+    "A slider can make every draw 1% too large.",
+    "The next explorer checks our `exponential` with the rate 1",
+    "The next cell starts from the button **1% wrong, 10⁷ draws**",
 )
 def test_the_lessons_own_sampler_is_checked(lesson):
     explorer = lesson('.set("1% wrong').value
     names = lesson("def lifetimes").names
-    assert explorer._settings == {"n": MANY, "stretch": 1, "seed": 1}
+    assert explorer._settings == {"n": MANY, "stretch": 1, "seed": OPENING_SEED}
     assert see(explorer, n=10_000).text == checked(stretch=1).text
     stretched = explore.sampler_check(lambda n, rng: 1.01 * names["exponential"](1, n, rng))
     assert see(stretched).text == checked(stretch=1).text != checked().text
@@ -150,16 +237,20 @@ def test_the_lessons_own_sampler_is_checked(lesson):
         assert chance(see(explorer, n=10_000)) == 0
 
 
-@claim("The residuals cannot see it in 10,000 draws either.", guide="About 500,000.")
+@claim(
+    "Now press **1% wrong**. With only 10,000 draws, the check does not find the error.",
+    guide="About 500,000.",
+)
 def test_one_per_cent_needs_half_a_million_draws():
+    assert passes(checked(stretch=1))
     assert usually(lambda seed: chance(checked(10_000, 1, seed)) > 0.05)
     assert usually(lambda seed: chance(checked(100_000, 1, seed)) > 0.001)
     assert usually(lambda seed: chance(checked(500_000, 1, seed)) < 0.01)
 
 
 @claim(
-    "In the histogram, never: the curve moves by no more than the width of its own line.",
-    "The histogram looks perfect",
+    "The histogram will not: the bars change by less than the width of the exact curve.",
+    "The histogram still looks perfect.",
     guide="the histogram still looks perfect",
 )
 def test_the_histogram_hides_one_per_cent():
@@ -171,63 +262,94 @@ def test_the_histogram_hides_one_per_cent():
 
 
 @claim(
-    "with ten million draws the residuals are far off",
-    "Press **1% wrong**, and then **1% wrong, 10⁷ draws**, which gives this:",
-    "too few short lifetimes and too many long ones, and $\\chi^2$ is near 950",
-    "Press **Right, 10⁷ draws**. The pattern is gone.",
-    "Press **New sample** a few times: bad luck goes away, and a bug does not.",
+    "The residuals will, if $N$ is large enough. The error in a count is a fixed percentage",
+    "But the count's standard deviation grows only as",
+    "too few short lifetimes and too many long ones, and $\\chi^2$ is about 1,000",
+    "A cross marks a residual beyond $\\pm 6$.",
+    "Now press **Right, 10⁷ draws**. The pattern is gone",
     guide="At 10⁷, χ² is near 950",
 )
-def test_bad_luck_goes_away_and_a_bug_does_not():
+def test_ten_million_draws_tell_right_from_wrong(said):
     def pattern(shown):
         x, z = residuals(shown)
         return z[x < 0.5].mean() < -2 and z[x > 2].mean() > 2
 
     def holds(seed):
         wrong, right = checked(MANY, 1, seed), checked(MANY, 0, seed)
-        caught = pattern(wrong) and wrong.number("χ² =") == pytest.approx(950, rel=0.15)
-        return caught and not pattern(right) and (seed == 1 or chance(right) > 0.05)
+        sizes = [said("is about #"), said("is near #")]
+        caught = pattern(wrong) and sizes == pytest.approx([wrong.number("χ² =")] * 2, rel=0.15)
+        return caught and not pattern(right) and passes(right)
 
-    assert usually(holds)
+    good = [seed for seed in SEEDS if holds(seed)]
+    assert len(good) >= MOST
+    assert set(good) >= set(range(OPENING_SEED, OPENING_SEED + 4))
+    assert set(abs(checked(MANY, 1).xy("beyond ± 6")[1])) == {said("\\pm #$")}
 
 
-@claim("With seed 1, $\\chi^2$ happens to be on the high side, as it will be one time in fifty.")
-def test_the_first_seed_is_unlucky():
-    assert chance(checked(MANY)) == pytest.approx(1 / 50, abs=0.002)
+@claim("$\\chi^2$ is near 40 for 40 bins")
+def test_the_check_opens_at_the_first_typical_seed(said):
+    chi2 = {seed: checked(MANY, 0, seed).number("χ² =") for seed in SEEDS}
+    assert min(sorted(SEEDS, key=chi2.get)[5:15]) == OPENING_SEED
+    near, bins = said("near # for # bins")
+    assert checked(MANY).number("over") == bins
+    assert chi2[OPENING_SEED] == pytest.approx(near, abs=np.sqrt(2 * bins))
 
 
 @claim(
-    "Now plant 0.1%. The readout's probability falls below 0.05 in only a quarter of samples (seed "
-    "1 is one of them), although this error moves the mean of $10^7$ draws by three standard errors"
+    "Set the added error to 0.1%, and press **New sample** several times.",
+    "The p-value is below 0.05 in only about a quarter of the samples.",
+    "moves the mean of $10^7$ draws by three standard errors",
 )
 def test_a_tenth_of_one_per_cent_mostly_escapes():
-    assert chance(checked(MANY, 0.1)) < 0.05
+    assert sum(passes(checked(MANY, 0.1, OPENING_SEED + k)) for k in range(4)) >= 2
     # Counts drawn whole and given to the explorer's judge: a thousand real frames would be slow.
     law, wrong = Law(stats.expon.pdf, 0, 6, np.array([0.5])), stats.expon(scale=1.001)
-    shares = np.diff(wrong.cdf([*law.edges, np.inf]))
-    counts = np.random.default_rng(1).multinomial(MANY, shares, 1000)[:, :-1]
+    fractions = np.diff(wrong.cdf([*law.edges, np.inf]))
+    counts = np.random.default_rng(1).multinomial(MANY, fractions, 1000)[:, :-1]
     caught = [chance(Shown(law.judge(each, MANY).words, [])) < 0.05 for each in counts]
     assert np.mean(caught) == pytest.approx(0.25, abs=0.05)
     assert round((wrong.mean() - 1) / (wrong.std() / MANY**0.5)) == 3
 
 
-@claim("No draw passes 4, and the residuals are noise.")
-def test_the_cut_formula_stops_at_four(lesson):
-    assert lesson("never heard of the cut").number() == pytest.approx(1.83, abs=0.07)
+@claim(
+    "Nearly 2% of the draws are impossible",
+    "$A = 1 - e^{-4} = 0.9817$",
+    "No draw is beyond 4, and the residuals show no pattern.",
+)
+def test_the_cut_formula_stops_at_four(lesson, said):
+    assert said("} = #$") == round(stats.expon.cdf(4), 4)
+    assert lesson("the limit of 4 is not used").number() == pytest.approx(1.83, abs=0.07)
     mended = lesson("A = 1 - np.exp(-4)")
     assert 3.99 < mended.names["x"].max() < 4
     assert chance(mended) > 0.05
 
 
-@claim("The most likely wait is zero, while the most likely counts are 2 and 3.")
+@claim("the density of the waits is highest at zero", "the most likely counts are 2 and 3")
 def test_waits_are_exponential_and_counts_are_poisson(lesson):
-    (_, waits), (number, shares) = map(bars_of, lesson('title="Poisson"').panels)
+    (_, waits), (number, fractions) = map(bars_of, lesson('title="Poisson"').panels)
     assert waits.argmax() == 0
-    assert sorted(number[shares.argsort()[-2:]].round()) == [2, 3]
-    assert shares == pytest.approx(stats.poisson.pmf(range(11), 3), abs=0.021)  # five errors
+    assert sorted(number[fractions.argsort()[-2:]].round()) == [2, 3]
+    assert fractions == pytest.approx(stats.poisson.pmf(range(11), 3), abs=0.021)  # five errors
 
 
-@claim("The sum follows the triangle, as the two dice of lesson 00 did.")
+@claim(
+    "**Diagram.** Each square holds all the pairs",
+    "its area, which is largest for a sum near 1",
+)
+def test_the_middle_strip_is_the_largest(lesson):
+    pairs = np.random.default_rng(1).random((10_000, 2))
+    counts = []
+    for panel in lesson("# Diagram: the pairs").panels:
+        inside = pairs[panel.collections[0].get_paths()[0].contains_points(pairs)]
+        assert inside.sum(axis=1) == pytest.approx(Shown(panel.get_title(), []).number(), abs=0.05)
+        counts.append(len(inside))
+    assert np.argmax(counts) == 1
+
+
+@claim(
+    "The histogram of the sums follows the triangle",
+    "The total of two dice in lesson 00 had the same shape.",
+)
 def test_the_sum_of_two_uniforms_is_a_triangle(lesson):
     cell, x = lesson("def triangle"), np.linspace(0, 2, 9)
     assert cell.names["triangle"](x) == pytest.approx(stats.triang(0.5, 0, 2).pdf(x))
@@ -240,8 +362,55 @@ def strip(which, **moves):
     return x + 1j * y
 
 
+@claim("$\\mu = 170$ cm and $\\sigma = 8$ cm", "draw $x = -1.5$ gives $170 - 8 \\times 1.5 = 158$")
+def test_a_scaled_and_shifted_normal(said):
+    heights = stats.norm(said("mu = #$"), said("sigma = #$"))
+    assert heights.cdf(said("1.5 = #$")) == pytest.approx(stats.norm.cdf(said("$x = #$")))
+
+
 @claim(
-    "The explorer marks two strips of the unit square, each holding a tenth of the points.",
+    "**Diagram.** A point at the radius $r$ and the angle",
+    "The thin ring through the point has the length $2\\pi r$ and the width $dr$",
+)
+def test_the_straightened_ring_has_the_rings_area(lesson):
+    (panel,) = lesson("# Diagram: a point in the plane").panels
+    outer, inner, straight = panel.patches
+    assert inner.radius < np.hypot(*panel.lines[1].get_xydata()[1]) < outer.radius
+    area = np.pi * (outer.radius**2 - inner.radius**2)
+    assert straight.get_width() * straight.get_height() == pytest.approx(area)
+
+
+@claim(
+    "$u_1 = 0.5$ gives $r = 1.177$, and $u_2 = 1/12$ gives $\\theta = \\pi/6$.",
+    "The draws are $x = 1.02$ and $y = 0.59$.",
+    "They are two independent standard normal draws.",
+)
+def test_box_muller(lesson, said):
+    box_muller, u1 = lesson("def box_muller").names["box_muller"], said("u_1 = #$")
+    (x,), (y,) = box_muller(1, Given(1 - u1, said("u_2 = #$")))
+    assert [x, y] == pytest.approx(said("$x = #$ and $y = #$"), abs=0.005)
+    assert round(stats.rayleigh.isf(u1), 3) == said("$r = #$")
+    assert np.arctan2(y, x) == pytest.approx(np.pi / said("pi/#$"))
+    x, y = box_muller(20_000, np.random.default_rng(1))
+    for draws in (x, y, (x + y) / np.sqrt(2)):
+        assert stats.kstest(draws, stats.norm.cdf).pvalue > 1e-6
+
+
+@claim(
+    "The next explorer shows the pairs $(u_1, u_2)$ on the left",
+    "The histogram follows the standard normal density. The line under the picture gives the mean",
+)
+def test_the_explorers_points_are_standard_normal():
+    shown = see(explore.box_muller())
+    assert [panel.get_xlabel() for panel in shown.panels] == ["$u_1$", "x", "x"]
+    x, heights = shown.bars()
+    assert heights == pytest.approx(stats.norm.pdf(x), abs=5 * np.sqrt(0.4 * 3 / 2000))
+    mean, error = shown.numbers("x²:")[:2]
+    assert mean == pytest.approx(1, abs=2 * error)
+
+
+@claim(
+    "Two strips are marked, each holding a tenth of the points.",
     "$u_1$ sets only the radius, so its strip becomes a ring.",
     "$u_2$ sets only the angle, so its strip becomes a wedge.",
     "Slide the strip of $u_2$. The wedge goes once round and keeps its shape.",
@@ -260,37 +429,48 @@ def test_strips_become_a_ring_and_a_wedge():
 
 
 @claim(
-    "At the left it has to cover everything beyond $r = \\sqrt{-2\\ln 0.1} = 2.15$, out to",
-    "At the right it closes into a disc of radius $\\sqrt{-2\\ln 0.9} = 0.46$.",
-    "Slide the strip of $u_1$ from 0.05 to 0.95. The ring shrinks from a sparse halo to a dense "
-    "spot, with about the same number of points all the way.",
+    "It grows. At the left edge $u_1 < 0.1$",
+    "covers everything beyond $r = \\sqrt{-2\\ln 0.1} = 2.15$",
+    "shrinks to a disc of radius $\\sqrt{-2\\ln 0.9} = 0.46$",
+    "from 0.05 to 0.95. About the same number of points fit into a smaller and smaller area",
     guide="Everything beyond r = 2.15; a disc of radius 0.46.",
 )
-def test_the_ring_shrinks_from_a_halo_to_a_spot():
+def test_the_ring_shrinks_to_a_disc():
     rings = [abs(strip("u₁", ring=place, n=20_000)) for place in (0.05, 0.35, 0.65, 0.95)]
     assert (np.diff([ring.mean() for ring in rings]) < 0).all()
     assert [len(ring) for ring in rings] == pytest.approx([2000] * 4, abs=212)
     assert (round(rings[0].min(), 2), round(rings[-1].max(), 2)) == (2.15, 0.46)
+    assert (np.diff([np.ptp(ring**2) for ring in rings]) < 0).all()
     assert rings[0].max() > 4
     assert rings[-1].min() < 0.05
 
 
 @claim(
-    "It is a perfectly good bell, but too narrow: its variance is $1/2$.",
-    "You can switch the same mistake on in the explorer, under **radius**.",
+    "The histogram is a bell, but it is too narrow, and most residuals are far outside",
+    "so their variance is $1/2$",
 )
 def test_the_missing_two_halves_the_variance(lesson):
-    cell = lesson("the 2 is missing")
-    assert cell.number("variance") == pytest.approx(0.5, abs=0.011)  # five standard errors
-    assert stats.kstest(cell.names["x"], stats.norm(0, 0.5**0.5).cdf).pvalue > 1e-6
+    cell = lesson("the 2 were missing")
+    assert cell.number("χ² =") > 6**2 * 40
+    assert cell.names["wrong"].var() == pytest.approx(0.5, abs=0.011)  # five standard errors
+    assert stats.kstest(cell.names["wrong"], stats.norm(0, 0.5**0.5).cdf).pvalue > 1e-6
     assert chance(cell) == 0
     mean, error = see(explore.box_muller(), radius="√(−ln u₁), a mistake").numbers("x²:")[:2]
     assert mean == pytest.approx(0.5, abs=5 * error)
 
 
-@claim("The sample fits. The price is that 21% of the pairs are thrown away.")
-def test_the_polar_method(lesson):
-    cell = lesson("def polar")
+@claim(
+    "The point $(0.3, 0.4)$ has $W = 0.25$. The factor is 3.33",
+    "the draws are $x = 1.00$ and $y = 1.33$",
+    "follows the standard normal density, and the residuals show no pattern",
+    "so 21% of the points are not used",
+)
+def test_the_polar_method(lesson, said):
+    cell, v = lesson("polar(500_000"), np.array(said("$(#, #)$"))
+    draws = cell.names["polar"](1, Given(*(v + 1) / 2))
+    assert draws == pytest.approx(said("$x = #$ and $y = #$"), abs=0.005)
+    assert v @ v == pytest.approx(said("W = #$"))
+    assert round(stats.rayleigh.isf(v @ v) / np.hypot(*v), 2) == said("factor is #")
     assert chance(cell) > 0.05
     assert round(1 - cell.number("kept"), 2) == 0.21
     x, y = cell.names["x"].reshape(2, -1)
@@ -298,13 +478,17 @@ def test_the_polar_method(lesson):
 
 
 @claim(
-    "With 200 entries the check finds nothing wrong.",
-    "so what we really sample is a *staircase*",
+    "$F(1) = 0.2$ and $F(2) = 0.6$. The number $u = 0.3$",
+    "so the draw is $x = 1.25$",
+    "The histogram follows the density, and the check finds nothing wrong.",
+    "constant on each piece, like a staircase",
 )
-def test_a_table_samples_a_staircase(lesson):
-    cell = lesson("def from_table")
+def test_a_table_samples_a_staircase(lesson, said):
+    assert np.interp(said("$u = #$"), said("= #$ and $F(2) = #$"), [1, 2]) == said("$x = #$")
+    cell = lesson("def sine_squared")
     assert chance(cell) > 0.05
-    x = cell.names["from_table"](cell.names["hump"], 0, np.pi, 5, 20_000, np.random.default_rng(1))
+    from_table, density = cell.names["from_table"], cell.names["sine_squared"]
+    x = from_table(density, 0, np.pi, 5, 20_000, np.random.default_rng(1))
     assert stats.kstest(x[x < np.pi / 4], stats.uniform(0, np.pi / 4).cdf).pvalue > 1e-6
 
 
@@ -318,9 +502,10 @@ def steps(shown):
 
 
 @claim(
-    "The readout compares the table's error with noise.",
-    "the CDF of $N$ exact draws and the true one averages $0.87/\\sqrt N$",
-    "With more draws than the readout gives, the table is the larger error.",
+    "compares the table's error with the random error of a sample",
+    "Even for an exact sampler, the CDF of $N$ draws differs",
+    "The largest difference averages $0.87/\\sqrt N$",
+    "With more draws than that line gives, the table's error is the larger",
 )
 def test_the_readout_gives_the_draws_whose_noise_matches_the_table(said):
     assert round(stats.kstwobign.mean(), 2) == said("averages $#/")
@@ -331,7 +516,7 @@ def test_the_readout_gives_the_draws_whose_noise_matches_the_table(said):
         assert gaps.mean() == pytest.approx(error, rel=0.15)  # N is given to one figure
 
 
-@claim("For the **Gaussian**, ten times the entries gives about a hundredth of the error.")
+@claim("ten times as many entries give about a hundredth of the error")
 def test_a_smooth_density_gains_as_the_square():
     for entries in (10, 20, 50, 100):
         gain = table(entries=entries).number() / table(entries=10 * entries).number()
@@ -339,8 +524,8 @@ def test_a_smooth_density_gains_as_the_square():
 
 
 @claim(
-    "Choose **with a sharp peak**. With 20 entries the peak is smeared over two low, wide steps. "
-    "It takes about 500 to show its shape."
+    "Choose **with a sharp peak**. With 20 entries, the peak is replaced by two low, wide steps.",
+    "About 500 entries are needed to show its shape.",
 )
 def test_a_sharp_peak_is_smeared():
     shown = table("with a sharp peak")
@@ -355,14 +540,18 @@ def test_a_sharp_peak_is_smeared():
 
 
 @claim(
-    "move it.** The explorer's table runs from $-5$ to $5$.",
-    "No. A table has ends, and whatever lies beyond them is never drawn, however finely",
-    "Choose **with long tails**, as below.",
-    "The error sticks at 0.063, because an eighth of the probability lies outside the table, half",
+    "uses a table from $-5$ to $5$. The left panel shows the staircase",
+    "The right panel shows the table's error",
+    "Both axes of that panel are logarithmic",
+    "No. Values beyond the ends of the table are never drawn",
+    "The next cell chooses **with long tails**",
+    "tails on the left are never drawn, and the error on the right stays at 0.063",
+    "an eighth of the probability lies outside the table, half at each end",
     guide="No: the error sticks at 0.063.",
 )
 def test_long_tails_are_never_drawn(lesson):
     shown = see(lesson('law="with long tails"').value)
+    assert shown.panels[1].get_xscale() == shown.panels[1].get_yscale() == "log"
     assert shown.panels[1].lines[0].get_ydata() == pytest.approx(0.063, abs=0.0005)
     assert (shown.number(), round(stats.cauchy.sf(5), 3)) == (0.063, 0.063)
     assert abs(shown.xy("what the table samples")[0]).max() == 5
@@ -371,19 +560,23 @@ def test_long_tails_are_never_drawn(lesson):
     assert shown.height(0, 1e-9, lost.max()) > 1 / 3
 
 
-@claim("SciPy's `ndtri` is the Gaussian's $F^{-1}$", "Mind the arguments:")
-def test_the_arguments_of_numpys_samplers(lesson):
+@claim("Read their arguments carefully:", "97.5% of a standard normal distribution lies below 1.96")
+def test_the_arguments_of_numpys_samplers(lesson, said):
     cell = lesson("rng.integers(1, 7")
     assert cell.numbers("normal:")[:2] == pytest.approx([10, 2], abs=0.04)
     assert cell.number("exponential:") == 0.25
     assert cell.numbers("integers:")[:2] == [1, 6]
+    cell, per_cent, limit = lesson("special.ndtri("), said("#% of"), said("below #")
+    assert round(100 * stats.norm.cdf(limit), 1) == per_cent
+    assert cell.number() == pytest.approx(per_cent, abs=0.25)  # five standard errors
+    assert cell.numbers()[-1] == limit
     assert stats.kstest(cell.names["x"], stats.norm.cdf).pvalue > 1e-6
 
 
 @claim(
-    "check it by giving your two functions to `explore.inverse_cdf(density, inverse, -6, 6)`",
+    "check them with `explore.inverse_cdf(density, inverse, -6, 6)`",
     "so $x = \\tan\\big(\\pi(u - \\frac12)\\big)$",
-    'This is the Cauchy distribution, the one "with long tails" above.',
+    'the **Cauchy distribution**, the one "with long tails"',
 )
 def test_the_lighthouse():
     def readout(inverse):

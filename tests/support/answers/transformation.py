@@ -78,3 +78,25 @@ wrong(
     "not replaced",
     lambda r, limit, n, rng: [x for x in rng.exponential(1 / r, n) if x < limit],
 )
+
+
+def cosmic_rays_by_rejection(low, high, n, rng):
+    energies = []
+    while len(energies) < n:
+        x = low / (1 - rng.random())
+        if x < high:
+            energies.append(x)
+    return energies
+
+
+right(
+    "cosmic_rays",
+    cosmic_rays_by_rejection,
+    lambda low, high, n, rng: low * high / rng.uniform(low, high, n),
+)
+slip("cosmic_rays", "upper limit is not used", " - 1 / high", "")
+slip("cosmic_rays", "not normalised", "area * ", "")
+slip("cosmic_rays", "reciprocal", "return 1 / ", "return ")
+wrong("cosmic_rays", "are uniform", lambda low, high, n, rng: rng.uniform(low, high, n))
+wrong("cosmic_rays", "density 1/x,", lambda low, high, n, rng: low * (high / low) ** rng.random(n))
+wrong("cosmic_rays", "clipped", lambda low, high, n, rng: np.minimum(low / rng.random(n), high))
