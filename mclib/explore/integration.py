@@ -70,7 +70,7 @@ def convergence(f: Function = _gives_pi, a: float = 0, b: float = 1) -> Explorer
         tails = Tails(n)
         result = Average(tails).add(terms).estimate()
         doubt = doubt_terms(result, tails, integrand, b - a)
-        return f"The bold run gives {result}. {exact}{remark(doubt)}"
+        return f"The thick line ends at {result}. {exact}{remark(doubt)}"
 
     return Explorer(
         draw,
@@ -125,7 +125,7 @@ def _moments(f: UserFunction, a: float, b: float) -> tuple[float, float, float, 
 
 
 def coverage() -> Explorer:
-    """How often error bars contain the exact answer."""
+    """How often confidence intervals contain the exact answer."""
     runs, shown = 2000, 100
     # Each is an integrand on [0, 1], its integral, and its standard deviation.
     integrands: dict[str, tuple[Function, float, float]] = {
@@ -160,24 +160,25 @@ def coverage() -> Explorer:
         tallest = plots.histogram(
             bell, (means - truth) / error, np.linspace(-4, 4, 33), "estimates"
         )
-        plots.exact(bell, z, gaussian(z), "normal law", linestyle="--")
+        plots.exact(bell, z, gaussian(z), "normal density", linestyle="--")
         plots.label(
             bell,
-            "(estimate − exact) / (σ/√N)",
+            "z = (estimate − exact) / SE",
             "density",
             (-4, 4),
             (0, plots.room_for(tallest, 0.55)),
             title=f"all {runs:,} runs",
         )
         return (
-            f"Of {runs:,} error bars, {np.mean(~covers):.1%} miss and {covers.mean():.1%} cover. "
-            f"The normal law promises {erf(width / math.sqrt(2)):.2%}."
+            f"Of the first {shown} intervals, {np.sum(~covers[:shown])} miss. "
+            f"Coverage in all {runs:,} runs: {covers.mean():.1%}. "
+            f"Confidence level: {erf(width / math.sqrt(2)):.2%}."
         )
 
     return Explorer(
         draw,
         {
-            "width": Slider("bar: ± errors", [0.5, 1, 1.5, 2, 2.576, 3], 3),
+            "width": Slider("k standard errors", [0.5, 1, 1.5, 2, 2.576, 3], 3),
             "n": Slider("points N per run", round_counts(2, 2000), 100),
             "integrand": Choice("integrand", integrands),
         },
@@ -188,7 +189,8 @@ def coverage() -> Explorer:
             "Too few points": {"width": 2, "n": 2},
             "A spike": {"width": 2, "n": 20, "integrand": "x⁵⁰, a spike"},
         },
-        description="Error bars from many runs, and a histogram of the estimates.",
+        seed=2,  # the first at which the runs shown have a typical number of misses
+        description="Confidence intervals from many runs, and a histogram of their errors.",
         repeatable=True,
     )
 
@@ -198,9 +200,9 @@ def signed_area() -> Explorer:
     length, most, runs, shown = 1.5 * np.pi, 20_000, 25, 2000
     grid, truth = plots.window(0, length), 1 - np.cos(length)
 
-    @lru_cache(maxsize=1)  # a new box needs no new darts
+    @lru_cache(maxsize=1)  # a new box needs no new points
     def throw(n: int, seed: int) -> tuple[Array, Array, Array]:
-        """The x that are shown; and, a run to a column, sin x and the share of the box's height."""
+        """The x that are shown; and, a run to a column, sin x and y as a fraction of the box."""
         u = np.random.default_rng(seed).random((n, 2, runs))
         x = length * u[:, 0]
         return x[:shown, 0].copy(), np.sin(x), u[:, 1].copy()
@@ -214,7 +216,7 @@ def signed_area() -> Explorer:
         plots.verdicts(board, x, y[:shown, 0], hit[:shown, 0], "hit", "miss")
         plots.exact(board, grid, np.sin(grid))
         board.plot([0, length], [0, 0], color=EXACT, linewidth=0.6)
-        title = "the first run" if n <= shown else f"{shown:,} darts of the first run"
+        title = "the first run" if n <= shown else f"{shown:,} points of the first run"
         plots.label(board, "x", "y", (0, length), (-3, 3), title=title)
 
         h = (truth - y_min * length) / box
@@ -241,39 +243,39 @@ def signed_area() -> Explorer:
     return Explorer(
         draw,
         {
-            "y_min": Slider("floor y_min", [-3, -2.5, -2, -1.5, -1], -1),
-            "y_max": Slider("ceiling y_max", [1, 1.5, 2, 2.5, 3]),
-            "n": Slider("darts N", round_counts(20, most), 2000),
+            "y_min": Slider("bottom y_min", [-3, -2.5, -2, -1.5, -1], -1),
+            "y_max": Slider("top y_max", [1, 1.5, 2, 2.5, 3]),
+            "n": Slider("points N", round_counts(20, most), 2000),
             "baseline": Choice("add the baseline", [True, False]),
         },
         panels=2,
         presets={"Roomy box": {"y_min": -3, "y_max": 3}, "Baseline forgotten": {"baseline": False}},
-        description="Darts above and below a sine curve, and the scatter of two methods.",
+        description="Hits and misses for a sine curve, and 25 estimates by each of two methods.",
         repeatable=True,
     )
 
 
 def dimension() -> Explorer:
-    """The ball vanishing in its cube, and grids losing to Monte Carlo, as dimension grows."""
+    """How a ball's volume, and the errors of grids and Monte Carlo, depend on dimension."""
     highest, most = 20, 10**6
     dims = np.arange(1, highest + 1)
-    shares = (np.pi / 4) ** (dims / 2) / gamma(dims / 2 + 1)
+    fractions = (np.pi / 4) ** (dims / 2) / gamma(dims / 2 + 1)
 
     def draw(ball: Axes, race: Axes, d: int, n: int, seed: int) -> str:
         squared, hits = np.zeros(n), np.zeros(d)
         for axis in range(d):  # a stream for each axis, so that raising d or N keeps the points
             squared += np.random.default_rng([seed, axis]).random(n) ** 2
             hits[axis] = np.count_nonzero(squared < 1)
-        plots.exact(ball, dims[:d], shares[:d])
-        share = np.format_float_positional(100 * shares[d - 1], 2, fractional=False, trim="-")
-        ball.text(0.04, 0.06, f"exact at d = {d}:\n{share}%", size=12, transform=ball.transAxes)
+        plots.exact(ball, dims[:d], fractions[:d])
+        filled = np.format_float_positional(100 * fractions[d - 1], 2, fractional=False, trim="-")
+        ball.text(0.04, 0.06, f"exact at d = {d}:\n{filled}%", size=12, transform=ball.transAxes)
         plots.dots(ball, dims[:d][hits > 0], hits[hits > 0] / n, ms=7, label="sampled")
         none = dims[:d][hits == 0]
         ball.plot(none, np.full(len(none), 3 / n), "v", color=REJECTED, label="no hit: below 3/N")
         plots.label(
             ball,
             "dimension, d",
-            "share of the cube",
+            "fraction of the cube",
             (0, highest + 1),
             (1e-8, 3),
             title="the ball in its cube",
@@ -283,7 +285,7 @@ def dimension() -> Explorer:
 
         estimate = share_of_box(mean_of(squared < 1), 2.0**d)
         return (
-            f"Volume {estimate} (exact {shares[d - 1] * 2.0**d:.3g}). "
+            f"Volume {estimate} (exact {fractions[d - 1] * 2.0**d:.3g}). "
             f"Points for 1%: {_race(race, d)}."
         )
 
@@ -300,7 +302,7 @@ def dimension() -> Explorer:
             "Grid loses": {"d": 8},
             "No hits": {"d": 18},
         },
-        description="The share of a cube that its ball fills, and the errors of grids and chance.",
+        description="The fraction of a cube that its ball fills, and the errors of four methods.",
         repeatable=True,
     )
 
@@ -315,7 +317,7 @@ def _race(panel: Axes, d: int) -> str:
         points, error = sides**d, np.abs(factor**d - 1)
         panel.plot(points, error, line, color=color, ms=4, markevery=slice(5), label=name)
         costs.append(f"{name} {_roughly(points[error < 0.01][0])}")
-    plots.label(panel, "points", "error", span, (1e-7, 30), log="xy", title="a smooth integral")
+    plots.label(panel, "points", "error", span, (1e-7, 30), log="xy", title="the product of arches")
     return "; ".join(costs)
 
 

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import integrate, stats
 
 import mclib
 from claims import SEEDS, claim, usually
@@ -12,12 +12,10 @@ from mclib import explore
 from shown import see
 
 NOT_CLAIMS = claim(
-    "The share of error bars that contain the true value is called",
-    "Such a bar is not a limit. If dozens",
-    "An error bar can only report",
-    "Remember this test:",
-    "**If the integrand is smooth and you can afford the grid, use it.**",
-    "The explorer follows a run as its points arrive.",
+    "Nothing is wrong with these runs",
+    "A standard error is calculated from the sample, so it cannot warn us",
+    "This suggests a useful test for any program",
+    "Let us see what the formula",
 )
 SIGMA = np.sqrt(4 + 2 * np.pi - np.pi**2)
 BAND = "± 1 standard error"
@@ -45,8 +43,63 @@ def dimension(preset=None, **moves):
 
 
 @claim(
-    "Simpson's rule gives a smooth integral to ten digits in a blink.",
-    "Monte Carlo needs a million points for three.",
+    "the integral $I$ is the area under the curve",
+    "a rectangle with the same width has the same area",
+    r"Its height is $\langle f \rangle$",
+)
+def test_the_rectangle_has_the_area_of_the_curve(lesson):
+    left, right = lesson("a rectangle of the same area").panels
+    x, y = left.lines[0].get_data()
+    assert right.lines[0].get_ydata() == pytest.approx([integrate.trapezoid(y, x)] * 2)
+
+
+@claim(
+    "the points 0.4, 1.0, 1.2 and 1.8. The terms $2x^2$ are 0.32, 2.00, 2.88 and 6.48.",
+    r"$\hat I = 2.92$, and the mean of their squares is 13.60",
+    "2.92^2} = 2.25$",
+    r"2.25/\sqrt 4 = 1.1$",
+    "The exact value is 2.67",
+)
+def test_four_points_by_hand(said):
+    terms = 2 * np.square(said("points #, #, # and #"))
+    assert terms == pytest.approx(said("are #, #, # and #"))
+    found = [terms.mean(), np.mean(terms**2), terms.std(), 8 / 3]
+    stated = [said(words) for words in ("I = #", "squares is #", "} = #", "value is #")]
+    assert found == pytest.approx(stated, abs=0.005)
+    assert round(stats.sem(terms, ddof=0), 1) == said("4 = #")
+
+
+@claim(
+    "The estimate is about one standard error below",
+    "The exact value, 0.643,",
+    r"$\sigma^2 = 0.41$, however",
+    r"$\sigma^2/N = 0.000041$ here",
+    "by about 0.006",
+    r"For the result $3.136 \pm 0.006$",
+    "goes from 3.124 to 3.148",
+    r"\pi^2 = 0.4135809$",
+)
+def test_the_first_estimate(lesson, said):
+    cell = lesson("mean_value(f, 0, 1, 10_000")
+    value, error = cell.numbers()
+    assert round((value - np.pi) / error) == -1
+    assert np.pi - value == pytest.approx(said("about #"), abs=0.001)
+    variance = integrate.quad(lambda x: (cell.names["f"](x) - np.pi) ** 2, 0, 1)[0]
+    assert round(variance, 7) == said("pi^2 = #")
+    assert round(variance**0.5, 3) == said("value, #")
+    assert round(variance, 2) == said("sigma^2 = #")
+    assert round(variance / 10_000, 6) == said("N = #")
+    centre, bar = said(r"$# \pm #")
+    assert [centre, bar] == [round(value, 3), round(error, 3)]
+    assert said("from # to #") == pytest.approx([centre - 2 * bar, centre + 2 * bar])
+    library = mclib.integrate(cell.names["f"], 0, 1, 10_000, rng=1)
+    ours = [cell.names["estimate"], cell.names["error"] * np.sqrt(10_000 / 9_999)]  # ddof=1
+    assert [library.value, library.error] == pytest.approx(ours)
+
+
+@claim(
+    "Simpson's rule gives ten correct decimals with 101 points.",
+    "Monte Carlo needs about a million points for three decimals.",
 )
 def test_simpson_is_far_ahead_in_one_dimension(lesson):
     names = lesson("def simpson").names
@@ -57,15 +110,16 @@ def test_simpson_is_far_ahead_in_one_dimension(lesson):
 
 @claim(
     "The variance does not shrink",
-    "The standard error falls by about $\\sqrt{10}$ in each row.",
-    "The true error is random, and falls along with it. In this table it is the smaller in every",
+    r"From $N = 100$ on, the standard error falls by a factor of about $\sqrt{10} = 3.2$",
+    "It is sometimes smaller than the standard error, and sometimes larger.",
 )
 def test_the_table(lesson):
-    rows = np.reshape(lesson("largest_power = ").numbers()[:-2], (7, 5))
+    rows = np.reshape(lesson("largest_power = ").numbers(), (7, 5))
     n, _, variance, error, miss = rows.T
     assert (abs(variance / SIGMA**2 - 1) < 5 / np.sqrt(n)).all()
-    assert error[:-1] / error[1:] == pytest.approx(np.sqrt(10), rel=0.11)
-    assert (abs(miss) < error).all()
+    assert error[1:-1] / error[2:] == pytest.approx(np.sqrt(10), rel=0.11)
+    assert 0 < np.mean(abs(miss) < error) < 1
+    assert (abs(miss) < 3 * error).all()
 
 
 def scores(shown):
@@ -76,10 +130,10 @@ def scores(shown):
 
 
 @claim(
-    "No. The band narrows just as fast as the run settles, so runs stray from it as often at a "
-    "million points as at a thousand.",
+    "No. The band narrows just as fast as the error falls. So a run is outside the band as "
+    "often at a million points as at a thousand.",
     "Raise $N$ to a million, and show 10 runs.",
-    "The runs are ragged, and cross in and out of it to the end.",
+    "The runs keep crossing the edges of the band, up to the last point.",
     guide="No: magnified, the runs still cross in and out.",
 )
 def test_runs_never_settle_inside_the_band():
@@ -95,7 +149,20 @@ def test_runs_never_settle_inside_the_band():
     assert np.mean(strays, axis=0) == pytest.approx(0.317, abs=4 * 0.465 / len(strays) ** 0.5)
 
 
-@claim("The left panel is magnified as you go, and the band looks the same at every scale.")
+@claim(
+    r"the estimate approaches $\pi$ as the band narrows",
+    "the actual error falls together with",
+    "The text below the panels gives the final estimate.",
+)
+def test_the_estimate_approaches_pi():
+    assert usually(lambda seed: abs(scores(convergence(seed=seed))[1]).max() < 3.5)
+    assert convergence().number() == pytest.approx(convergence().xy("estimate")[1][-1], abs=5e-4)
+
+
+@claim(
+    "the left panel shows the estimate against $N$, inside the shaded band",
+    "The left panel is magnified as $N$ grows, so that the band stays visible.",
+)
 def test_the_band_stays_in_sight():
     for n in (1000, 10**4, 10**5, 10**6):
         shown = convergence(n=n)
@@ -108,9 +175,11 @@ def test_the_band_stays_in_sight():
 
 
 @claim(
-    "both axes are logarithmic, so $\\sigma/\\sqrt N$ is a straight line that falls one power of "
-    "ten for every two. The true error follows it down, more often below it than above.",
-    "Its sharp dips are moments when the estimate happens to meet the exact value.",
+    "The right panel shows the size of the actual error",
+    "Its axes are *logarithmic*",
+    "is a straight line: it falls by a factor of 10 when $N$ grows by a factor of 100. The "
+    "actual error is more often below this line than above it.",
+    "Its sharp dips come where the estimate happens to cross the exact value.",
 )
 def test_the_true_error_follows_the_line():
     panel = convergence().panels[1]
@@ -131,20 +200,20 @@ def test_the_true_error_follows_the_line():
 
 
 @claim(
-    "The variance $\\sigma^2$ says that a million points are no better than a hundred.",
-    "$\\sigma^2/N$, is absurdly optimistic. Only $\\sigma/\\sqrt N$ is the size of the real error.",
+    r"For both values of $N$, only $\sigma/\sqrt N$ is close to the actual error.",
 )
 def test_only_the_standard_error_is_the_size_of_the_error(lesson):
-    few, many = np.reshape(lesson("really off by").numbers(), (2, 5))
-    assert few[1] == pytest.approx(many[1], rel=0.1)
-    assert many[2] < many[4] / 1000
-    for _, *candidates, real in (few, many):
-        assert abs(np.log(np.array(candidates) / real)).argmin() == 2
+    few, many = np.reshape(lesson("typical actual error").numbers(), (2, 5))
+    assert few[2] == many[2]
+    for _, real, *candidates in (few, many):
+        assert (abs(np.log(np.array(candidates) / real)) < np.log(2)).tolist() == [0, 0, 1]
 
 
 @claim(
-    "One term gives a lopsided block with a spike at its edge.",
-    "Two give a peak in the middle, and thirty a bell.",
+    "Each panel shows a histogram of $z$",
+    "With one term, the histogram is far from normal, and has a tall peak at its right edge.",
+    "With two terms, the peak is already near the middle. With thirty terms, the histogram "
+    "follows the curve closely.",
 )
 def test_averages_become_gaussian(lesson):
     one, two, thirty = (
@@ -158,49 +227,71 @@ def test_averages_become_gaussian(lesson):
 
 
 def covered(preset=None, **moves):
-    return coverage(preset, **moves).number("miss and")
+    return coverage(preset, **moves).number("runs:")
 
 
 @claim(
-    "Below, their bars reach three standard errors each way.",
-    "About 32, give or take 5.",
-    "Press **One error**.",
-    "In this sample 41 of the first hundred miss, and 32% of all 2,000.",
+    "The next explorer makes 2,000 runs. Its left panel shows the intervals of the first 100",
+    "Its right panel is the histogram of $z$. The text below the panels gives the coverage.",
+    "The bars start with $k = 3$.",
+    "About 32, because 68% should cover. The count changes by about 5",
+    "With $k = 3$, nearly every interval covers. Now press **One error**, which sets $k = 1$. "
+    "The next cell shows the result.",
+    "About one third of the intervals miss",
     guide="About 32. Then",
     demos="These bars reach three standard errors each way.",
 )
-def test_a_third_of_the_bars_miss():
+def test_a_third_of_the_bars_miss(said):
     ends = coverage().panels[0].lines[0].get_ydata().reshape(-1, 3)
     assert np.mean(ends[:, 1] - ends[:, 0]) / 2 == pytest.approx(3 * SIGMA / 10, rel=0.02)
-    counts = [len(coverage("One error", seed=seed).xy("misses")[0]) for seed in SEEDS]
-    assert counts[0] == 41
-    assert round(coverage("One error", seed=1).number("bars,")) == 32
-    assert np.mean(counts) == pytest.approx(32, abs=3 * 4.7 / 20**0.5)
-    assert np.std(counts, ddof=1) == pytest.approx(5, abs=3 * 4.7 / 38**0.5)
+    assert covered() > 99
+    counts = misses_by_seed()
+    assert round(100 - covered("One error", seed=1)) == said("About #, because")
+    assert np.mean(counts) == pytest.approx(said("About #, because"), abs=3 * 4.7 / 20**0.5)
+    assert np.std(counts, ddof=1) == pytest.approx(said("by about #"), abs=3 * 4.7 / 38**0.5)
+    assert coverage("One error").number("intervals,") == len(coverage("One error").xy("misses")[0])
+
+
+def misses_by_seed():
+    return [len(coverage("One error", seed=seed).xy("misses")[0]) for seed in SEEDS]
+
+
+def test_the_coverage_opens_at_the_first_typical_seed():
+    counts = misses_by_seed()
+    low, high = np.quantile(counts, [0.25, 0.75])
+    typical = [seed for seed, count in zip(SEEDS, counts, strict=True) if low <= count <= high]
+    assert coverage().settings["seed"] == typical[0]
 
 
 @claim(
-    "The Gaussian gives the odds for any width.",
-    'So "three sigma" and "99%" are not the same thing.',
-    "Set the bars to 2, and then press **99%**. The coverage follows the promise.",
-    "One, two and three standard errors cover 68%, 95% and 99.7%",
+    "| probability | 68.27% | 95.45% | 99% | 99.73% |",
+    "| $k$ | 1 | 2 | 2.576 | 3 |",
+    "misses in 1 run out of 370",
+    "Set $k$ to 2, and then press **99%**. Each time, the coverage is close to the confidence "
+    "level.",
+    "a coverage of 68%, 95% and 99.7%",
 )
-def test_the_coverage_follows_the_promise(lesson):
-    assert lesson("erfinv").numbers() == [1, 68.27, 2, 95.45, 3, 99.73, 99, 2.576]
-    assert coverage("99%").number("promises") == 99
-    assert coverage(width=2).number("promises") == 95.45
+def test_the_coverage_is_the_confidence_level(lesson, said):
+    assert lesson("erfinv").numbers() == [1, 68.27, 2, 95.45, 3, 99.73, 95, 1.96, 99, 2.576]
+    outside = 2 * stats.norm.sf(said("$k$ | # | # | # | #"))
+    assert 100 * (1 - outside) == pytest.approx(said("| #% | #% | #% | #%"), abs=0.005)
+    assert round(1 / outside[-1]) == said("out of #")
+    assert [covered(width=2), covered("99%")] == pytest.approx([95.45, 99], abs=1)
+    assert coverage("99%").number("level:") == 99
+    assert coverage(width=2).number("level:") == 95.45
     assert usually(lambda seed: abs(covered(width=2, seed=seed) - 95.45) < 1)
     assert usually(lambda seed: abs(covered("99%", seed=seed) - 99) < 0.6)
 
 
 @claim(
-    "Press **Too few points**. With $N = 2$, bars that promise 95% deliver about 65%.",
-    "The estimate of $\\sigma$ is itself wild.",
+    "Press **Too few points**. With $N = 2$, the 95% intervals have a coverage of only about 65%.",
+    r"too few to estimate $\sigma$ well",
 )
 def test_two_points_are_too_few():
     shown = coverage("Too few points")
     assert shown.settings["n"] == 2
-    assert round(shown.number("promises")) == 95
+    assert covered("Too few points") == pytest.approx(65, abs=2.5)
+    assert round(shown.number("level:")) == 95
     assert usually(lambda seed: abs(covered("Too few points", seed=seed) - 65) < 2.5)
     lengths = np.concatenate([bar_lengths(shown, misses) for misses in (False, True)])
     assert np.quantile(lengths, 0.9) > 5 * np.quantile(lengths, 0.1)
@@ -212,13 +303,21 @@ def bar_lengths(shown, misses):
 
 
 @claim(
-    "Press **A spike**, shown below. The integrand $x^{50}$ is nearly zero",
-    "gets a low answer *and* a small error bar, so the misses are on the low side.",
+    'The central limit theorem needs a "large" $N$. How large depends on the integrand. Take '
+    "$f(x) = x^{50}$ between 0 and 1. This function is nearly zero",
+    "**A spike** chooses this integrand, with $N = 20$ and $k = 2$",
+    "many intervals are short and lie below the exact value. On the right, the histogram is "
+    "far from the normal curve. The coverage is less than 60%",
+    "A run with no point in the peak has only small terms. So it gets a low estimate *and* a "
+    "small standard error",
     guide="Then 56% coverage, where 95% was promised.",
 )
 def test_a_spike_is_missed_on_the_low_side():
-    assert round(covered("A spike")) == 56
-    assert round(coverage("A spike").number("promises")) == 95
+    assert round(covered("A spike", seed=1)) == 56
+    assert covered("A spike") < 60
+    assert usually(lambda seed: covered("A spike", seed=seed) < 60)
+    assert coverage("A spike").bars("estimates")[1].max() > 2 * stats.norm.pdf(0)
+    assert round(coverage("A spike").number("level:")) == 95
 
     def holds(seed):
         shown = coverage("A spike", seed=seed)
@@ -228,8 +327,11 @@ def test_a_spike_is_missed_on_the_low_side():
     assert usually(holds)
 
 
-@claim("Even with 200 points the coverage is only about 91%.")
+@claim(
+    "even with 200 points, the coverage is only about 91%.",
+)
 def test_a_spike_needs_many_points():
+    assert covered("A spike", n=200) == pytest.approx(91, abs=1.5)
     assert usually(lambda seed: abs(covered("A spike", n=200, seed=seed) - 91) < 1.5)
 
 
@@ -239,20 +341,96 @@ def runs(shown):
 
 
 @claim(
-    "The mean-value rule has the smaller error",
-    "Even in the tightest box, the 25 runs scatter more by hit-or-miss.",
+    "A box of height $H$ contains the curve",
+    "The points below the curve are *hits*",
+)
+def test_the_diagram_of_hits(lesson):
+    shown = lesson("hits and misses in a box")
+    curve = shown.xy("f(x)")
+    assert 0 < curve[1].min() < curve[1].max() < shown.xy("box, area A")[1].max()
+    for name, below in (("hit", True), ("miss", False)):
+        x, y = shown.xy(name)
+        assert ((y < np.interp(x, *curve)) == below).all()
+
+
+@claim(
+    "With 80 hits in 100 points",
+    "0.2/100} = 0.04$",
+    r"we report $3.20 \pm 0.16$",
+    "100 of 400 particles",
+    "0.75/400} = 0.022$",
+    "from 0.21 to 0.29",
+)
+def test_fractions_by_hand(said):
+    hits, n = said("# hits in #")
+    error = stats.binom.std(n, hits / n) / n
+    assert error == pytest.approx(said("100} = #"))
+    assert [4 * hits / n, 4 * error] == pytest.approx(said(r"$# \pm #"))
+    hits, n = said("# of # particles")
+    error = stats.binom.std(n, hits / n) / n
+    assert round(error, 3) == said("400} = #")
+    assert hits / n + np.array([-2, 2]) * error == pytest.approx(said("from # to #"), abs=0.005)
+
+
+@claim(
+    "a standard error of 0.0064 with the same $N$. Hit-or-miss is less accurate",
+    "0.414 + 2.283 = 2.697$. It needs 6.5 times",
+)
+def test_the_cost_of_hit_or_miss(lesson, said):
+    value, error = lesson("error_of_h = ").numbers()
+    assert value == pytest.approx(np.pi, abs=2 * error)
+    assert error > 2 * said("error of #") == 2 * round(SIGMA / 100, 4)
+    variance = 16 * stats.bernoulli.var(np.pi / 4)
+    assert said("# + # = #") == pytest.approx([SIGMA**2, variance - SIGMA**2, variance], abs=5e-4)
+    assert round(variance / SIGMA**2, 1) == said("needs #")
+
+
+@claim(
+    r"9.425 \times 0.606 - 4.712 = 1.00$",
+    "If $h = 0.606$",
+)
+def test_the_baseline_by_hand(said):
+    above_baseline = integrate.quad(lambda x: np.sin(x) + 1, 0, 1.5 * np.pi)[0]
+    assert round(above_baseline / (3 * np.pi), 3) == said("h = #")
+    hits, width, result = said("# - # = #")
+    assert [hits, width, result] == pytest.approx([above_baseline, 1.5 * np.pi, 1], abs=0.002)
+
+
+@claim(
+    "too small on average, by the factor $(N - 1)/N$",
+    "by only 0.5%",
+)
+def test_dividing_by_n(said):
+    pairs = np.array([(a, b) for a in range(6) for b in range(6)])
+    assert pairs.var(axis=1).mean() == pytest.approx(np.var(range(6)) / 2)
+    terms = np.arange(100)
+    assert round(100 * (terms.std(ddof=1) / terms.std() - 1), 1) == said("only #%")
+
+
+@claim(
+    "All three results agree with $I = 1$, and the mean-value rule again has the smallest "
+    "standard error.",
+    "The next explorer uses the same integral. Its left panel shows the hits and misses of one "
+    "run. Its right panel shows the estimates of 25 runs by each method",
+    "The text below the panels gives the results of the first run.",
+    "the hits fill the region between the baseline and the sine curve",
+    "the hit-or-miss estimates vary more than the mean-value estimates",
 )
 def test_hit_or_miss_is_the_noisier(lesson):
-    *_, by_hits, _, by_mean = lesson("def hit_or_miss").numbers()
-    assert by_mean < by_hits
+    values, errors = np.reshape(lesson("our hit-or-miss").numbers(), (3, 2)).T
+    assert (abs(values - 1) < 2 * errors).all()
+    assert errors[2] < errors[:2].min()
+    x, y = signed_area().xy("hit")
+    assert ((y >= -1) & (y < np.sin(x))).all()
     assert np.shape(runs(signed_area(seed=1))) == (2, 25)
     assert usually(lambda seed: np.diff(np.std(runs(signed_area(seed=seed)), axis=1))[0] < 0)
 
 
 @claim(
-    "Only noisier. Any box that holds the curve gives the right mean, but $\\sigma$ grows with",
-    "Press **Roomy box**: its runs still centre on 1, but their scatter triples.",
-    "The mean-value runs do not move.",
+    "Only the standard error grows. Any box that contains the curve gives an unbiased estimate.",
+    "Press **Roomy box**, which makes the box three times as tall. The hit-or-miss estimates "
+    "are still centred on 1, but their standard deviation is about three times as large.",
+    "The mean-value estimates do not change",
     guide="Only noisier, by three times.",
 )
 def test_a_roomy_box_is_only_noisier():
@@ -270,8 +448,9 @@ def test_a_roomy_box_is_only_noisier():
 
 
 @claim(
-    "The hit-or-miss runs agree, with respectable error bars, on $1 + 3\\pi/2 = 5.71$.",
-    'That is the area of the whole region of hits. Lower the floor, and the "integral" grows.',
+    r"agree with each other on $1 + 3\pi/2 = 5.71$",
+    "That is the area of the whole region of hits. The standard error is small",
+    r"Make $y_\text{min}$ more negative, and the estimate grows.",
     guide="Then 5.7 for 1.",
 )
 def test_the_baseline_forgotten():
@@ -285,7 +464,10 @@ def test_the_baseline_forgotten():
     assert runs(lower)[0].max() < lower.panels[1].get_ylim()[1]
 
 
-@claim("any language will get exactly these counts")
+@claim(
+    "any language will get exactly these counts",
+    "Both results agree with the exact area",
+)
 def test_the_circle_in_whole_numbers(lesson):
     state, hits = 1, []
     for _ in range(100_000):
@@ -294,27 +476,105 @@ def test_the_circle_in_whole_numbers(lesson):
         hits.append((2 * first - 2**31 + 1) ** 2 + (2 * state - 2**31 + 1) ** 2 < (2**31 - 1) ** 2)
     printed = lesson("mclib.minstd").numbers()
     assert [printed[0], printed[4]] == [sum(hits[:10_000]), sum(hits)] == [7803, 78564]
+    for *_, area, error in np.reshape(printed, (2, 4)):
+        assert area == pytest.approx(4 * np.pi, abs=2 * error)
 
 
-@claim("The first two are within about two standard errors of their known answers.")
-def test_the_ball_and_the_bead(lesson):
-    ball, ball_error, bead, bead_error, _, _, *exact = lesson("chipped bead:").numbers()
+@claim(
+    "The first two results agree with their known volumes.",
+    r"4\pi/3 = 4.189$",
+    r"\pi\sqrt3/2 = 2.721$",
+)
+def test_the_ball_and_the_bead(lesson, said):
+    ball, ball_error, bead, bead_error, _, _ = lesson("cut bead:").numbers()
+    exact = [
+        integrate.quad(lambda r: 4 * np.pi * r * np.sqrt(1 - r**2), hole, 1)[0] for hole in (0, 0.5)
+    ]
+    assert exact == pytest.approx([said("/3 = #"), said("/2 = #")], abs=5e-4)
     assert abs(ball - exact[0]) < 2.5 * ball_error
     assert abs(bead - exact[1]) < 2.5 * bead_error
 
 
-@claim("a product of arches whose integral over the unit cube is 1")
+@claim(
+    "so $I = 1$ in every dimension",
+)
 def test_ten_dimensions(lesson):
-    value, error, *library = lesson("def mean_in_box").numbers()
-    assert [value, error] == library
+    names = lesson("def mean_in_cube").names
+    value, error = names["mean_in_cube"](names["arches"], 10, 3**10, np.random.default_rng(1))
+    library = mclib.integrate(names["arches"], np.zeros(10), np.ones(10), 3**10, rng=1)
+    assert [value, error] == pytest.approx([library.value, library.error], rel=1e-4)
     assert value == pytest.approx(1, abs=4 * error)
 
 
 @claim(
-    "It is exact for straight lines, so its error goes as $n^{-2}$.",
-    "weights in the ratio 1, 4, 2, 4, …, 4, 1. It is exact for cubics, and its error goes as "
-    "$n^{-4}$.",
-    "it is exact up to degree $2n - 1$",
+    "the sides 1, 2 and 3 has $V = 6$",
+    "at 100 random points have the mean 0.5 and the standard deviation 0.2",
+    "0.5 = 3$",
+    r"\sqrt{100} = 0.12$",
+)
+def test_a_box_by_hand(said):
+    volume, mean, sigma = np.prod(said("sides #, # and #")), said("mean #"), said("deviation #")
+    terms = volume * np.resize([mean - sigma, mean + sigma], said("at # random"))
+    assert volume == said("V = #")
+    assert [terms.mean(), stats.sem(terms, ddof=0)] == pytest.approx([said("5 = #"), said("} = #")])
+
+
+@claim(
+    "The dots are the points of the midpoint rule with $m = 4$",
+    "Each new dimension multiplies the number of points by 4.",
+    "replaces the area under a curve by rectangles",
+)
+def test_the_diagram_of_grids(lesson):
+    panels = lesson("one, two and three dimensions").panels
+    assert [len(panel.lines[-1].get_xdata()) for panel in panels] == [4, 16, 64]
+    tops = [(bar.get_center()[0], bar.get_height()) for bar in panels[0].patches]
+    assert np.array(tops) == pytest.approx(panels[0].lines[-1].get_xydata())
+
+
+@claim(
+    r"f(c)\,\Delta + \frac{f''(c)}{24}\,\Delta^3",
+    "To divide the midpoint error by 4, we must double $m$.",
+    "but 1,024 times for $d = 10$",
+    "it would take 3,000 years",
+    r"2^{90} \approx 10^{27}",
+)
+def test_the_curse_of_dimensionality(lesson, said):
+    names = lesson("def midpoint_rule").names
+    in_one_piece = integrate.quad(np.exp, -0.05, 0.05)[0] - 0.1
+    assert in_one_piece == pytest.approx(0.1**3 / said("}{#}"), rel=1e-3)
+    for d in (1, 2, 3):
+        coarse, fine = (names["midpoint_rule"](names["arches"], d, m) - 1 for m in (10, 20))
+        assert coarse / fine == pytest.approx(said("error by #"), rel=0.01)
+    assert said("but # times") == 2**10
+    assert round(1e20 / 1e9 / (365.25 * 86_400), -3) == said("# years")
+    assert said("approx #") == pytest.approx(2**90, rel=0.25)
+
+
+@claim(
+    "Up to $d = 3$, the grid is better. At $d = 4$, the two errors are similar.",
+    "the grid's error is larger than the integral itself, while Monte Carlo's standard error "
+    "is still below 0.1",
+    "The Monte Carlo error also grows with $d$",
+)
+def test_the_grid_loses_beyond_four_dimensions(lesson):
+    cell = lesson("is always 4096")
+
+    def holds(shown):
+        d, grid, chance = np.reshape(shown.numbers(), (6, 3)).T
+        assert ((grid < chance) == (d <= 3)).all()
+        assert grid[3] < 2 * chance[3]
+        return grid[-1] > 1 and chance[-1] < 0.1 and (np.diff(chance) > 0).all()
+
+    assert holds(cell)
+    assert usually(lambda seed: holds(cell.again(seed)))
+
+
+@claim(
+    "It is exact if $f$ is a straight line. Its error is proportional to $1/m^2$.",
+    "weights in the ratio 1, 4, 2, 4, …, 4, 1. The rule is exact for polynomials up to degree "
+    "3. Its error is proportional to $1/m^4$.",
+    r"exact for the $2m$ functions $1, x, \dots, x^{2m - 1}$",
+    r"the nodes $0, \frac12, 1$ and the weights $\frac16, \frac46, \frac16$",
 )
 def test_the_orders_of_the_rules(lesson):
     names = lesson("def simpson").names
@@ -323,6 +583,7 @@ def test_the_orders_of_the_rules(lesson):
         nodes, weights = names[rule](n)
         return abs(weights @ nodes**power - 1 / (power + 1))
 
+    assert np.ravel(names["simpson"](3)) == pytest.approx([0, 1 / 2, 1, 1 / 6, 4 / 6, 1 / 6])
     assert 18 * names["simpson"](7)[1] == pytest.approx([1, 4, 2, 4, 2, 4, 1])
     for rule, n, degree in (("midpoint", 5, 1), ("simpson", 5, 3), ("gauss", 4, 7)):
         assert error(rule, n, degree) < 1e-14 < 1e-6 < error(rule, n, degree + 1)
@@ -331,19 +592,23 @@ def test_the_orders_of_the_rules(lesson):
 
 
 @claim(
-    "the midpoint rule and Simpson's are both 59% out, since each happens to give $\\pi/3$",
-    "But Gauss–Legendre's 0.7% beats Monte Carlo's standard error.",
-    "The ball has an edge, which no polynomial fits, and there every grid loses.",
+    r"both 59% too high. With three nodes, each happens to give $\pi/3 = 1.047$",
+    "the error of Gauss–Legendre is only 0.7%, which is less than Monte Carlo's standard error.",
+    "here all three grids are worse than Monte Carlo",
 )
 def test_the_race(lesson):
-    arches, ball = np.abs(lesson("def race").numbers()).reshape(2, 5)
+    arches, ball = np.abs(lesson("race(arches, 1)").numbers()).reshape(2, 5)
     assert arches[2:4].round().tolist() == [59, 59]
     assert arches[2:4] == pytest.approx(100 * ((np.pi / 3) ** 10 - 1), abs=0.05)
     assert arches[4] == 0.7 < arches[1]
     assert ball[2:].min() > max(ball[0], 3 * ball[1])
 
 
-@claim("these errors for the arches")
+@claim(
+    "shows the error of each method on the arches",
+    "Both axes are logarithmic",
+    "A steeper line means that the error falls faster.",
+)
 def test_the_explorer_shows_the_errors_of_the_lessons_rules(lesson):
     names, shown = lesson("def race").names, dimension(d=4)
     for name in RULES:
@@ -351,14 +616,15 @@ def test_the_explorer_shows_the_errors_of_the_lessons_rules(lesson):
             value = names["on_grid"](names["arches"], names[name.lower()], round(points**0.25), 4)
             assert error == pytest.approx(abs(value - 1))
     points, error = dimension(d=10).xy("Monte Carlo")
-    measured = lesson("def mean_in_box").names["error"]
+    measured = names["mean_in_cube"](names["arches"], 10, 3**10, np.random.default_rng(1))[1]
     assert error * np.sqrt(points / 3**10) == pytest.approx(measured, rel=0.05)
 
 
 @claim(
-    "The disc fills 79% of its square and the sphere 52% of its cube.",
-    "A quarter of one per cent. To be inside, the squares of all ten coordinates",
-    "Nearly all of a many-dimensional cube is out in its corners.",
+    "A circle fills 79% of its square, and a three-dimensional ball fills 52% of its cube.",
+    "Only 0.25%. For a point to be inside the ball",
+    "But each square has the mean $1/3$",
+    "the ball fills less of its cube with each new dimension",
     guide="0.25%.",
 )
 def test_the_ball_vanishes_and_the_opening_does_not_give_it_away():
@@ -366,6 +632,7 @@ def test_the_ball_vanishes_and_the_opening_does_not_give_it_away():
         assert dimension(d=d).panels[0].texts[0].get_text().split()[-1] == share
     assert dimension(d=10, n=10**5).xy("sampled")[1][-1] == pytest.approx(0.0025, abs=0.0007)
     assert dimension().xy("exact")[0].max() == 6
+    assert (np.diff(dimension(d=20).xy("exact")[1]) < 0).all()
 
 
 def last_slope(shown, name):
@@ -376,9 +643,11 @@ def last_slope(shown, name):
 
 
 @claim(
-    "chance beats the midpoint rule beyond $d = 4$, Simpson's beyond $d = 8$",
-    "Press **Grid wins**, **Level** and **Grid loses**. The midpoint line is first steeper than "
-    "Monte Carlo's, then parallel to it, and then flatter. By then Simpson's ends up parallel.",
+    "the midpoint rule's beyond $d = 4$, and faster than Simpson's beyond $d = 8$",
+    "every method's error falls as the number of points grows",
+    "Press **Grid wins**, **Level** and **Grid loses**, which set $d$ to 2, 4 and 8. The "
+    "midpoint line is first steeper than Monte Carlo's line, then parallel to it, and then "
+    "flatter. At $d = 8$, Simpson's line becomes parallel",
     guide="The midpoint line flattens.",
 )
 def test_the_grids_lines_flatten():
@@ -391,8 +660,9 @@ def test_the_grids_lines_flatten():
 
 
 @claim(
-    "Gauss–Legendre bends ever more steeply down.",
-    "At $d = 10$, with four nodes an axis, it is 30 times more accurate than Monte Carlo.",
+    "The Gauss–Legendre line becomes steeper and steeper",
+    "With $m = 4$, which is about a million points, it is about 30 times more accurate than "
+    "Monte Carlo.",
 )
 def test_gauss_still_wins_in_ten_dimensions():
     points, error = dimension(d=10).xy("Gauss")
@@ -402,8 +672,28 @@ def test_gauss_still_wins_in_ten_dimensions():
 
 
 @claim(
-    "At $d = 18$, below, an error of 1% costs that grid $7 \\times 10^{10}$ points, and Monte "
-    "Carlo 430,000. Monte Carlo's line keeps its slope but rises",
+    "At $d = 10$, Gauss–Legendre is better from $m = 3$.",
+    r"which has $3.9 \times 10^8$ points. But that grid's error is 38 times",
+    r"becomes better only at $m = 5$, which needs $3.8 \times 10^{12}$ points",
+    "Monte Carlo has the smallest error until about $10^{12}$ points",
+)
+def test_an_affordable_grid_can_lose_on_a_smooth_integrand(lesson, said):
+    d, m, n, grid, chance = np.reshape(lesson("one_arch = ").numbers(), (8, 5)).T
+    assert (
+        (grid < chance) == (m >= np.where(d == 10, said("from $m = #"), said("at $m = #")))
+    ).all()
+    assert [n[5], n[7]] == [said("has $#"), said("needs $#")]
+    points, error = dimension(d=18).xy("Gauss")[:, :4]
+    ratios = error / (dimension(d=18).xy("Monte Carlo")[1][0] / np.sqrt(points))
+    assert ratios == pytest.approx(grid[4:] / chance[4:], rel=0.06)
+    assert round(ratios[1]) == said("is # times")
+    crossing = np.interp(0, -np.log(ratios[2:]), np.log10(points[2:]))
+    assert 10 ** round(crossing) == said("about $#")
+
+
+@claim(
+    "If an error of 1% is enough, Monte Carlo needs only 430,000 points.",
+    "Raise $d$ further. Monte Carlo's line keeps its slope, but moves up",
     guide="Gauss reaches 1% before Monte Carlo only up to d = 10.",
 )
 def test_chance_wins_in_the_end():
@@ -418,11 +708,17 @@ def test_chance_wins_in_the_end():
 
 
 @claim(
-    "On the left, the darts have stopped finding the ball.",
-    "The formula is certain that the ball has no volume.",
-    "the library reports the error that one hit would have made, so that three error bars reach",
+    "In 18 dimensions, the ball fills only a tiny part of its cube. The next cell presses **No "
+    "hits**",
+    "triangles mark the dimensions in which no point hit the ball. Their height, $3/N$",
+    "The formula claims that the volume is exactly 0, with no error.",
+    "so the ball's volume is less than 79",
+    "Three of these standard errors give the limit of the rule of three.",
 )
-def test_no_hits(lesson):
+def test_no_hits(lesson, said):
+    assert round(2**18 * stats.beta.ppf(0.95, 1, 10_000)) == said("less than #")
+    d, height = dimension("No hits", n=10_000).xy("no hit: below 3/N")
+    assert (d[-1], height[-1]) == (18, 3 / 10_000)
     assert usually(lambda seed: 18 in dimension("No hits", seed=seed).xy("no hit: below 3/N")[0])
     assert lesson("wrong when h is 0").numbers() == [0, 0, 0.082]
     estimate = lesson("[-1] * d").value
@@ -430,12 +726,13 @@ def test_no_hits(lesson):
 
 
 @claim(
-    "to be 99% sure of being within 0.001",
-    "$\\sigma = 0.04\\sqrt{1000} = 1.26$",
-    "$N \\approx 1.1 \\times 10^7$",
+    "the 99% confidence interval reaches only 0.001",
+    r"$\sigma = 0.04\sqrt{1000} = 1.26$",
+    r"\approx 1.1 \times 10^7$",
 )
 def test_planning_a_run(said):
-    (error, n, rounded), (percent, gap) = said("#\\sqrt{#} = #"), said("#% sure of being within #")
+    error, n, rounded = said("#\\sqrt{#} = #")
+    percent, gap = said("#% confidence interval reaches only #")
     sigma = error * n**0.5
     assert round(sigma, 2) == rounded
     needed = (stats.norm.interval(percent / 100)[1] * sigma / gap) ** 2
@@ -443,9 +740,9 @@ def test_planning_a_run(said):
 
 
 @claim(
-    "Its integral is $155/6$.",
-    "Simpson and Gauss–Legendre are exact, since it is a quadratic.",
-    "The midpoint rule is 0.4% low, and Monte Carlo's standard error is 0.1%.",
+    "Its integral over the unit cube is $155/6$.",
+    "Simpson and Gauss–Legendre are exact",
+    "The midpoint rule is 0.4% too low, and Monte Carlo's standard error is 0.1%.",
 )
 def test_a_students_own_race(lesson, capsys):
     lesson("def race").names["race"](lambda p: np.sum(p, axis=1) ** 2, 155 / 6)
@@ -455,11 +752,10 @@ def test_a_students_own_race(lesson, capsys):
 
 
 @claim(
-    "Most runs come out well below 10, often by several error bars, and now and then one comes "
-    "out far above.",
-    "From ten thousand points up, the library nearly always warns that a few large terms carry",
+    "Most runs give much less than 10, often by several standard errors, and a few give much more.",
+    "From ten thousand points up, the library function `mclib.integrate` nearly always warns",
     "A quarter of the integral comes from $x < 10^{-6}$",
-    "turns the integrand into the constant 10, with no variance at all",
+    "This is a constant, so its variance is zero.",
 )
 def test_an_infinite_variance(said):
     for n in (10**4, 10**5):

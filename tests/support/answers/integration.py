@@ -48,3 +48,17 @@ wrong(
         (2 * r) ** d * stats.bernoulli.std((np.pi / 4) ** (d / 2) / math.gamma(d / 2 + 1)) / n**0.5,
     ),
 )
+
+
+def planet_by_symmetry(radius, n, rng):
+    distances = [math.hypot(*rng.random(3)) for _ in range(n)]  # in one eighth of the cube
+    return mean_and_error([8 * radius**3 * (2 - r) * (r < 1) for r in distances])
+
+
+right("planet_mass", planet_by_symmetry)
+slip("planet_mass", "must have no mass", "r < radius", "r >= 0")
+slip("planet_mass", "twice the radius", "(2 * radius)", "radius")
+slip("planet_mass", "by the planet's volume", "(2 * radius) ** 3", "4 / 3 * np.pi * radius**3")
+slip("planet_mass", "count as zeros", "* mass_per_volume", "* mass_per_volume[r < radius]")
+slip("planet_mass", "squared distance", "r / radius", "(r / radius) ** 2")
+slip("planet_mass", "volume too", "terms.std()", "mass_per_volume.std()")
