@@ -46,7 +46,7 @@ def power_sampling() -> Explorer:
         if k >= 9:
             plots.shade(spread, [9, 13], -top, top, label="infinite variance")
         spread.plot(k, estimate.sigma, "s", color=SAMPLED, ms=8, zorder=4, label="measured σ")
-        plots.label(spread, "power, k", "σ per sample", (-0.8, 13), (-0.03 * top, top))
+        plots.label(spread, "power, k", "σ of one term", (-0.8, 13), (-0.03 * top, top))
         plots.ticks(spread.xaxis, [0, 4, 8, 12])
         truth = f"{exact_sigma(k):.3f}" if k < 9 else "infinite"
         return f"I = {estimate} (exact 0.2). σ {estimate.sigma:.3f} (exact {truth}). " + _diagnosis(
@@ -66,7 +66,8 @@ def power_sampling() -> Explorer:
             "Past it": {"k": 7},
             "Overshoot": {"k": 12},
         },
-        description="The sampling density g, the ratio f/g, and the scatter σ against the power k.",
+        description="The importance density g, the terms f/g, and their standard deviation σ "
+        "against the power k.",
         repeatable=True,
     )
 
@@ -113,19 +114,20 @@ def shifted_gaussian() -> Explorer:
         },
         panels=(3, 2),
         presets={"No shift": {"shift": 0}, "About right": {"shift": 4.25}, "Too far": {"shift": 9}},
-        description="A Gaussian, its tail and a shifted copy; and the scatter against the shift.",
+        description="A normal density, its tail and a shifted copy; and the standard deviation "
+        "of the terms against the shift.",
         repeatable=True,
     )
 
 
 def _largest(terms: Array) -> Array:
-    """In rising order, the terms from which the integrators would take the Pareto index."""
+    """In rising order, the terms from which the integrators would estimate the Pareto k."""
     kept = tail_size(len(terms))
     return np.sort(np.partition(terms, -kept)[-kept:])
 
 
 def _diagnosis(terms: Array, largest: Array) -> str:
-    """The effective sample size, and the Pareto index if enough terms stand above the rest."""
+    """The effective sample size, and the Pareto k if enough terms stand above the rest."""
     excess = largest[largest > largest[0]] - largest[0]
-    index = f" Pareto index {pareto_index(excess):z.1f}." if len(excess) >= FEWEST_HITS else ""
-    return f"Effective size {terms.sum() ** 2 / (terms**2).sum():,.0f}.{index}"
+    shape = f" Pareto k: ξ = {pareto_index(excess):z.1f}." if len(excess) >= FEWEST_HITS else ""
+    return f"Effective sample size {terms.sum() ** 2 / (terms**2).sum():,.0f}.{shape}"

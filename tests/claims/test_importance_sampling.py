@@ -12,10 +12,10 @@ from mclib.methods.tails import pareto_index
 from shown import Shown, see
 
 NOT_CLAIMS = claim(
-    "Now count how often a bar of two standard errors",
-    "Each row of `terms` is a run",
-    "The aim is to put points where the *integrand* is large.",
-    "Here we catch the warning, to print it.",
+    "This suggests that we should add up",
+    "Such jumps are a warning sign.",
+    "The points should be where the integrand",
+    "Next is the rare event",
 )
 TAIL = stats.norm.sf(4)
 
@@ -54,33 +54,37 @@ def doubts(k, n, seed):
     return [doubt.cause for doubt in found]
 
 
-@claim("The same integral and the same number of points, with little more than half the error.")
+@claim(
+    "Both estimates agree with 0.2, within two standard errors.",
+    "little more than half the standard error",
+)
 def test_moving_one_power_nearly_halves_the_error(lesson):
-    uniform, tilted = (row[-2:] for row in rows(lesson("tilted = ")))
+    uniform, tilted = (row[-2:] for row in rows(lesson("uniform points: ")))
     assert 0.5 < tilted[1] / uniform[1] < 0.6
-    assert all(abs(value - 0.2) < 3 * error for value, error in (uniform, tilted))
+    assert all(abs(value - 0.2) < 2 * error for value, error in (uniform, tilted))
 
 
 @claim(
-    "\\frac{\\sigma}{I} = \\frac{|m|}{\\sqrt{25 - m^2}}",
-    "Each power that we move cuts the error, and the last row has none at all.",
+    "The measured $\\sigma$ agrees with the formula, and falls to zero at $k = 4$.",
 )
 def test_the_table_of_powers(lesson):
-    table = np.array([row[-5:] for row in rows(lesson("def exact_sigma"))[1:]])
-    _, error, measured, exact, _ = table.T
+    table = np.array([row[-5:] for row in rows(lesson("points saved"))[1:]])
+    _, error, measured, exact, saved = table.T
     assert (np.diff(error) < 0).all()
     assert error[-1] == 0
-    assert exact == pytest.approx([4 / 15, 0.15, 0.0872872, 0.0408248, 0], abs=1e-7)
+    sigmas = np.array([4 / 15, 0.15, 0.0872872, 0.0408248, 0])
+    assert exact.tolist() == sigmas.round(4).tolist()
+    assert saved.tolist() == (100 - 100 * (sigmas / sigmas[0]) ** 2).round(1).tolist()
     assert measured == pytest.approx(exact, rel=0.05)
 
 
 @claim(
-    "The formula depends only on $m^2$, so $k = 7$ and $k = 1$ have exactly the same $\\sigma$.",
-    "a zero in its denominator at $m = -5$, which is $k = 9$. From "
-    "there on the variance is infinite",
+    "$k = 7$ and $k = 1$ have exactly the same $\\sigma$",
+    "the denominator approaches zero",
+    "From $k = 9$ on, the variance is infinite.",
     guide="then it grows again",
 )
-def test_past_perfect_the_scatter_returns_and_the_opening_does_not_tell():
+def test_past_perfect_the_sigma_returns_and_the_opening_does_not_tell():
     assert power().numbers("σ")[1] == power("Past it").numbers("σ")[1] == 0.15
     assert "infinite" not in power(k=8.9).text
     assert "infinite" in power(k=9).text
@@ -90,9 +94,12 @@ def test_past_perfect_the_scatter_returns_and_the_opening_does_not_tell():
 
 
 @claim(
-    "The readout ends with two checks",
-    "Slide $k$ from 0 to 4. On the left $g$ closes in on the ideal shape, in the middle the ratio "
-    "flattens, and on the right $\\sigma$ runs down to zero.",
+    "The left panel shows $g$ and the ideal density",
+    "The right panel shows the exact $\\sigma$ against $k$",
+    "gives the estimate and $\\sigma$",
+    "Its last two numbers",
+    "Slide $k$ from 0 to 4.",
+    "approaches the ideal one, the terms become equal, and $\\sigma$ falls to zero",
     guide="Zero error;",
     demos="The error is zero at k = 4.",
 )
@@ -105,15 +112,14 @@ def test_up_to_four_everything_improves():
         assert (np.diff(values) < 0).all()
         assert values[-1] == pytest.approx(0, abs=1e-12)
     assert "0.2 ± 0 " in power("Perfect").text
-    assert len(power().numbers("Effective size")) == 2
+    assert len(power().numbers("Effective sample size")) == 2
 
 
 @claim(
-    "Press **Past it**. The ratio now shoots up at small $x$, just "
-    "where $g$ sends almost no points.",
-    "Try **New sample** several times: the measured $\\sigma$ is more often below the exact one",
+    "Press **Past it** ($k = 7$).",
+    "large at small $x$, where $g$ puts almost no points",
 )
-def test_past_it_the_scatter_is_more_often_underestimated(lesson):
+def test_past_it_the_large_terms_are_rarely_drawn(lesson):
     shown = power("Past it")
     x, ratio = shown.xy("exact", 1)
     assert shown.height(1, ratio[-1], ratio[x < 0.3].min()) > 0.8
@@ -125,12 +131,13 @@ def test_past_it_the_scatter_is_more_often_underestimated(lesson):
 
 
 @claim(
-    "Press **Overshoot**, as below. The largest term is dozens of times the integral, or more.",
-    "With each **New sample** the measured $\\sigma$ jumps to another finite number, though the "
-    "true one is infinite.",
+    "Press **Overshoot** ($k = 12$).",
+    "usually more than 20 times the integral",
+    "the measured $\\sigma$ jumps to another finite number",
+    "The ten largest terms, in the middle panel, are far above the others.",
     guide="then huge terms, and a finite, jumping σ where the truth is infinite.",
 )
-def test_overshoot_shows_its_huge_terms_and_a_jumping_scatter():
+def test_overshoot_shows_its_huge_terms_and_a_jumping_sigma():
     views = {seed: power("Overshoot", seed=seed) for seed in SEEDS}
     assert usually(lambda seed: views[seed].xy("ten largest")[1].max() > 24 * 0.2)
     for view in views.values():
@@ -144,12 +151,11 @@ def test_overshoot_shows_its_huge_terms_and_a_jumping_scatter():
 
 
 @claim(
-    "On the left, all three settle on the exact value.",
-    "On the right they are saw-toothed: a sudden jump when one huge term arrives, and then a long "
-    "slide back down.",
+    "all three running estimates settle on the exact value",
+    "jumps up when one huge term arrives, and then falls slowly",
 )
 def test_running_estimates_settle_or_are_saw_toothed(lesson):
-    cell = lesson("np.cumsum")
+    cell = lesson("# Plot: the running")
     good, bad = ([line.get_ydata() for line in panel.lines[:3]] for panel in cell.panels)
     for running in good:
         assert cell.height(0, 0.2, running[-1]) < 0.02
@@ -161,23 +167,24 @@ def test_running_estimates_settle_or_are_saw_toothed(lesson):
 
 
 @claim(
-    "A typical run has met none of them, so its estimate is too low, and so is its error bar.",
-    "The promise decays as $k$ grows, and the failures are on the low side.",
+    "Its estimate then tends to be too low",
+    "the coverage is clearly below 95%, and nearly all the failed estimates are too low",
 )
 def test_coverage_decays_on_the_low_side(lesson):
     cell = lesson("1,000 runs of 2,000")
     k, covered, low, high = np.array(rows(cell)).T
     assert covered[0] == pytest.approx(95, abs=2)
     assert (np.diff(covered[1:]) < 0).all()
+    assert (covered[k >= 9] < 95 - 3 * 100 * np.sqrt(0.95 * 0.05 / 1000)).all()
+    assert (low[k >= 9] > 10 * high[k >= 9]).all()
     assert (low[k >= 9] > 5 + high[k >= 9]).all()
     assert np.mean(cell.names["terms"].mean(axis=1) < 0.2) > 0.6
 
 
 @claim(
-    "\\left( \\frac{\\text{error}}{\\text{estimate}} \\right)^2 = "
-    "\\frac{1}{N_\\text{eff}} - \\frac1N.",
-    "The runs that look healthiest miss most often.",
-    "They look healthy *because* they have met no huge term.",
+    "= \\frac{1}{N_\\text{eff}} - \\frac1N.",
+    "are wrong most often",
+    "because they have drawn no huge term",
 )
 def test_the_effective_size_restates_the_error_bar(lesson):
     cell = lesson("np.argsort")
@@ -190,49 +197,51 @@ def test_the_effective_size_restates_the_error_bar(lesson):
     )
     assert stats.spearmanr(effective, terms.max(axis=1)).statistic < -0.9
     value, error = power().numbers()[:2]
-    size = power().number("Effective size")
+    size = power().number("Effective sample size")
     assert error / value == pytest.approx(np.sqrt(1 / size - 1e-4), rel=0.04)
 
 
 @claim(
-    "On logarithmic axes the terms follow lines of slope $-\\xi$: "
-    "shallower than the borderline for "
-    "$k = 6$, and steeper for $k = 16$.",
-    "with $\\xi = (k - 4)/(k + 1)$",
+    "the 300 largest terms against their rank",
+    "The terms lie near lines of slope $-\\xi$",
+    "\\xi = \\frac{k - 4}{k + 1}",
 )
 def test_the_ranked_terms_follow_a_power_law(lesson):
-    cell = lesson("def pareto_index")
-    border = cell.xy("index 1/2")[1]
+    cell = lesson("# Plot: the 300 largest")
+    border = cell.xy("ξ = 1/2")[1]
     for k, side in ((6, -1), (16, 1)):
-        rank, size = cell.xy(f"k = {k}")
+        rank, size = cell.xy(f"power k = {k}")
         slope = np.polyfit(np.log(rank), np.log(size), 1)[0]
         assert slope == pytest.approx(-(k - 4) / (k + 1), rel=0.2)  # 2.5 times √(2 / 300)
         assert (side * (size - border)[:150] > 0).all()
 
 
 @claim(
-    "One run fixes the index to about 0.1.",
-    "The library fits the same law by a quicker method, to at most 1,000 terms, and the explorers "
-    "print its index.",
-    "which covers bounded tails too, with $\\xi < 0$",
+    "Both estimates are close to the exact values, and on the correct side of 1/2.",
+    "gives $\\xi$ with an error of about 0.1",
+    "by a quicker method, using at most 1,000 terms",
+    "is close to its exact value, $8/13 = 0.62$",
+    "the terms now have an upper bound, and $\\xi$ is negative",
 )
-def test_the_lessons_index_is_the_librarys(lesson):
-    cell = lesson("def pareto_index")
+def test_the_lessons_pareto_k_is_the_librarys(lesson):
+    cell = lesson("def estimate_xi")
     assert all(abs(fitted - exact) < 0.1 for _, fitted, exact in rows(cell))
-    printed = [power("Overshoot", seed=seed).number("Pareto index") for seed in SEEDS]
+    assert [fitted > 0.5 for _, fitted, _ in rows(cell)] == [False, True]
+    printed = [power("Overshoot", seed=seed).number("Pareto k") for seed in SEEDS]
     assert np.sqrt(np.mean(np.square(np.subtract(printed, 8 / 13)))) == pytest.approx(0.1, abs=0.04)
+    assert printed[0] == round(8 / 13, 1)
     for seed in SEEDS[:4]:
         terms = cell.names["power_terms"](12, 10_000, np.random.default_rng(seed))
-        assert cell.names["pareto_index"](terms) == pytest.approx(printed[seed - 1], abs=0.06)
+        assert cell.names["estimate_xi"](terms) == pytest.approx(printed[seed - 1], abs=0.06)
     for n in (10_000, 200_000):
         (cause,) = doubts(12, n, 1)
-        assert f"index is {power('Overshoot', n=n).number('Pareto index')};" in cause
-    assert power().number("Pareto index") < 0
+        assert f"Pareto k is {power('Overshoot', n=n).number('Pareto k')};" in cause
+    assert power().number("Pareto k") < 0
 
 
 @claim(
-    "Its integrators warn if that is clearly over 1/2, unless the largest terms hardly stand out "
-    "or many share the top."
+    "warns if the result is clearly over 1/2",
+    "differ very little from the others, and when many terms are close to the largest",
 )
 @pytest.mark.parametrize(
     ("f", "warns"),
@@ -243,7 +252,7 @@ def test_the_lessons_index_is_the_librarys(lesson):
     ],
     ids=["heavy", "hardly standing out", "sharing the top"],
 )
-def test_a_high_index_is_excused_in_two_ways(f, warns):
+def test_a_high_pareto_k_is_excused_in_two_ways(f, warns):
     def holds(seed):
         largest = np.sort(f(np.random.default_rng(seed).random(10_000)))[-301:]
         with collected() as found:
@@ -254,78 +263,93 @@ def test_a_high_index_is_excused_in_two_ways(f, warns):
 
 
 @claim(
-    "With 10,000 points it warns in more than nine such runs out of ten.",
-    "With 200 it is silent in about half",
+    "it warns in more than nine such runs out of ten",
+    "With 200 points it is silent in about half",
 )
 def test_the_library_warns_of_long_runs_and_misses_short_ones(lesson):
-    assert "Pareto index is 0.7" in lesson("catch_warnings").text
+    assert "Pareto k is 0.7" in lesson("catch_warnings").text
     assert sum(bool(doubts(16, 10_000, seed)) for seed in range(100)) > 90
     assert 35 <= sum(not doubts(16, 200, seed) for seed in range(100)) <= 65
     assert usually(lambda seed: not doubts(6, 10_000, seed))
 
 
 @claim(
-    "Simulate ten thousand parts, and most likely none fails.",
-    "give the probability of failure to 2%",
-    "Half of the points now fail, each with a tiny weight, and ten thousand of them do the work of "
-    "tens of millions.",
+    "most likely none fails",
+    "with an error of only 2%",
+    "Most runs see no failure at all.",
+    "The estimate agrees with the exact $P$, and its error is about 2%.",
+    "half of the points are failures",
+    "or about 80 million points",
+    "here $P = 3.167 \\times 10^{-5}$",
 )
-def test_a_shift_does_the_work_of_millions(lesson):
-    assert lesson("failures = ").names["failures"].count(0) > 5
-    cell = lesson("def tail_terms")
+def test_a_shift_does_the_work_of_millions(lesson, said):
+    assert lesson("np.sum(x > 4)").numbers().count(0) > 5
+    cell = lesson("weight = ")
     terms = cell.names["terms"]
     assert np.mean(terms > 0) == pytest.approx(0.5, abs=0.025)
     assert terms.max() < 1e-3
     assert round(cell.number("an error of")) == 2
-    assert 2e7 <= cell.number("would need") < 1e8
+    assert abs(terms.mean() - TAIL) < 2 * cell.names["error"]
+    assert said("$P = #$") == pytest.approx(TAIL, rel=2e-4)
+    counting = stats.bernoulli(TAIL).std() / np.sqrt(said("about # points"))
+    assert counting / TAIL == pytest.approx(0.02, rel=0.01)
 
 
 @claim(
-    "With $\\mu = 9$, every point lands in the tail.",
-    "It is worse than none. Of the tail's probability, 99% lies "
-    "between 4 and 5, and points centred "
-    "on 9 hardly ever go there.",
+    "practically all are",
+    "it is worse than no shift",
+    "99% have a load between 4 and 5",
+    "and the integrand $h\\,p$, greatly magnified",
+    'is labelled "the tail"',
+    "The points lie far to the right of the integrand",
+    "no points where the integrand is largest",
 )
 def test_too_far_is_worse_than_no_shift_and_the_opening_does_not_tell():
     shown = shifted("Too far")
-    scatter = shown.xy("exact")[1]
-    assert scatter[-1] > scatter[0]
+    sigma = shown.xy("exact")[1]
+    assert sigma[-1] > sigma[0]
     x, heights = shown.bars()
     assert heights[x < 4].sum() == 0
     assert heights[x < 5].sum() < 1e-3 * heights.sum()
     x, y = (half[len(half) // 2 :][::-1] for half in shown.xy("integrand"))
     assert np.trapezoid(y[x <= 5], x[x <= 5]) / np.trapezoid(y, x) == pytest.approx(0.99, abs=0.005)
     assert np.trapezoid(y, x) == pytest.approx(3000 * TAIL, rel=0.01)
+    assert shown.xy("the tail")[0].min() == 4
     assert shown.panels[0].get_title().endswith("3,000")
     assert shown.height(0, 0, y.max()) > 0.7
     assert (np.diff(shifted().xy("exact")[1]) < 0).all()
 
 
 @claim(
-    "Start from **No shift** and slide $\\mu$ up. The exact scatter, on the right, falls about "
-    "eighty-fold. It is least near **About right**, where $g$ sits over the integrand.",
+    "shows $\\sigma/P$ against the shift, on a logarithmic axis",
+    "compares the estimate with the exact $P$",
+    "up to 4.25 (**About right**)",
+    "centred on the integrand, and the exact $\\sigma$ is about 80 times smaller",
     guide="No hits; 2% error;",
 )
 def test_the_best_shift_is_near_the_start_of_the_tail():
-    mu, scatter = shifted("Too far").xy("exact")
-    assert round(scatter[0] / scatter.min(), -1) == 80
+    mu, sigma = shifted("Too far").xy("exact")
+    assert round(sigma[0] / sigma.min(), -1) == 80
     x, g = shifted("About right").xy("g")
-    assert x[g.argmax()] == pytest.approx(mu[scatter.argmin()], abs=0.25)
-    assert 4 < x[g.argmax()] < 4.5
+    assert x[g.argmax()] == pytest.approx(mu[sigma.argmin()], abs=0.25)
+    assert x[g.argmax()] == pytest.approx(stats.truncnorm(4, np.inf).mean(), abs=0.1)
+    assert shifted().panels[1].get_yscale() == "log"
+    assert shifted().number("exact") == pytest.approx(TAIL, rel=2e-4)
     assert shifted("No shift").text.startswith("None of 10,000")
     value, error = probability(shifted("About right"))
     assert round(100 * error / value) == 2
 
 
 @claim(
-    "Press **Too far**, as below. This sample's estimate is hundreds of times too small, and most "
-    "are at least ten times too small, far outside their error bars.",
-    "The Pareto index, about 3, gives the alarm.",
-    "These terms do have a bound, but the run has come nowhere near it, so its measured scatter "
-    "lies far below the exact curve.",
+    "Press **Too far**",
+    "Most estimates are at least ten times too small, and their error bars do not show it.",
+    "The Pareto k, about 3, warns us",
+    "These terms do have an upper bound",
+    "no term in the run comes near that bound",
+    "lies far below the exact curve",
     guide="in this sample, an answer hundreds of times too small, with a Pareto index of 3.",
 )
-def test_too_far_is_far_too_small_and_the_index_says_so():
+def test_too_far_is_far_too_small_and_the_pareto_k_says_so():
     def holds(seed):
         shown = shifted("Too far", seed=seed)
         value, error = probability(shown)
@@ -333,20 +357,20 @@ def test_too_far_is_far_too_small_and_the_index_says_so():
         return (
             10 * value < TAIL
             and TAIL - value > 10 * error
-            and 2.5 <= shown.number("Pareto index") <= 3.7
+            and 2.5 <= shown.number("Pareto k") <= 3.7
             and 10_000 * value < bound / 100  # even the sum of all the terms
             and 10 * shown.xy("measured", 1)[1, 0] < shown.xy("exact", 1)[1, -1]
         )
 
     assert usually(holds)
     assert 200 < TAIL / probability(shifted("Too far"))[0] < 1000
-    assert round(shifted("Too far").number("Pareto index")) == 3
+    assert round(shifted("Too far").number("Pareto k")) == 3
 
 
 @claim(
-    "Move the start of the tail to 6, where the probability is one in a billion, and find the best "
-    "shift. Ten thousand points still give 3%.",
-    "can save a factor of thousands or millions",
+    "where $P$ is one in a billion",
+    "the error is still only 3%",
+    "by a factor of thousands or millions",
 )
 def test_one_in_a_billion_to_three_per_cent():
     def holds(seed):
@@ -356,20 +380,21 @@ def test_one_in_a_billion_to_three_per_cent():
     assert usually(holds)
     shown = shifted("Too far", threshold=6)
     assert shown.number("exact") == pytest.approx(1e-9, rel=0.02)
-    mu, scatter = shown.xy("exact")
-    assert mu[scatter.argmin()] == pytest.approx(6, abs=0.125)
-    assert (scatter[0] / scatter.min()) ** 2 > 1e6
+    mu, sigma = shown.xy("exact")
+    assert mu[sigma.argmin()] == pytest.approx(6, abs=0.125)
+    assert (sigma[0] / sigma.min()) ** 2 > 1e6
 
 
 @pytest.mark.parametrize("threshold", [2, 3, 4, 5, 6])
-def test_the_curve_of_the_scatter_stays_in_the_frame(threshold):
+def test_the_curve_of_the_sigma_stays_in_the_frame(threshold):
     shown = shifted("Too far", threshold=threshold)
     low, high = shown.panels[1].get_ylim()
     assert low < shown.xy("exact")[1].min() < shown.xy("exact")[1].max() < high
 
 
 @claim(
-    "The first has found $\\int f g^2\\,dx = 4/7$, and the second $\\int f g\\,dx = 1/3$.",
+    "estimates $\\int f g^2\\,dx = 4/7$",
+    "estimates $\\int f g\\,dx = 1/3$",
     "Both have small error bars",
 )
 def test_wrong_weights_estimate_other_integrals(lesson):
@@ -377,7 +402,11 @@ def test_wrong_weights_estimate_other_integrals(lesson):
         assert abs(value - exact) < 3 * error < 0.01 * exact
 
 
-@claim("It is right only in the first row", "By the last it is nearly three times too large.")
+@claim(
+    "right only in the first row",
+    "it is nearly three times too large",
+    "\\frac{\\sigma}{I} = \\frac{|m|}{\\sqrt{25 - m^2}}",
+)
 def test_the_uniform_formula_fits_only_uniform_points(lesson):
     _, measured, right, wrong = np.array(rows(lesson("m/√(2m + 1)"))[1:]).T
     assert measured == pytest.approx(right, abs=0.005)
@@ -385,7 +414,10 @@ def test_the_uniform_formula_fits_only_uniform_points(lesson):
     assert 2.7 < wrong[-1] / measured[-1] < 3
 
 
-@claim("the integral is $1/2$", "$\\sigma = \\sqrt{3/5 - 1/4} = 0.59$")
+@claim(
+    "the exact integral, which is $1/2$",
+    "$\\sigma = \\sqrt{3/5 - 1/4} = 0.59$",
+)
 def test_an_integral_to_infinity():
     result = mclib.importance(
         lambda x: np.exp(-x) * np.cos(x),
@@ -399,19 +431,125 @@ def test_an_integral_to_infinity():
 
 
 @claim(
-    "drawing a tenth of the points uniformly",
-    "at $k = 3$ it rises 2.4-fold",
+    "uniformly with probability 0.1",
+    "At $k = 3$ it becomes 2.4 times as large.",
     "At $k = 16$, $\\sigma$ falls from infinity to 0.26, about that of uniform points.",
 )
-def test_the_cost_and_the_cover_of_insurance(said):
+def test_the_cost_and_the_benefit_of_a_defensive_mixture(said):
     def variance(k, uniform):
         def square(x):
             return x**8 / ((1 - uniform) * (k + 1) * x**k + uniform)
 
         return integrate.quad(square, 0, 1)[0] - 0.2**2
 
-    uniform, (good, rise) = said("drawing # of"), said("$k = #$ it rises #-fold")
+    uniform, (good, rise) = said("probability #"), said("$k = #$ it becomes # times")
     narrow, sigma = said("$k = #$, $\\sigma$ falls from infinity to #")
     assert round(variance(good, uniform) / variance(good, 0), 1) == rise
     assert round(variance(narrow, uniform) ** 0.5, 2) == sigma
     assert variance(narrow, uniform) == pytest.approx(variance(narrow, 1), rel=0.05)
+
+
+@claim(
+    "divide the area under $x^4$ into eight strips",
+    "have narrower strips where they are closer together",
+    "receives about $N g(x)\\,dx$ points",
+    "represents a strip of width $1/(Ng)$ and height $f$",
+)
+def test_a_strip_has_the_width_one_over_n_g(lesson):
+    uniform, rising = lesson("# Diagram: eight points").panels
+    for panel, g in ((uniform, np.ones_like), (rising, lambda x: 2 * x)):
+        x = Shown("", [panel]).xy("point")[0]
+        widths, heights = np.array([(s.get_width(), s.get_height()) for s in panel.patches]).T
+        assert widths.sum() == pytest.approx(1)
+        assert heights == pytest.approx(x**4)
+        assert widths[1:] == pytest.approx(1 / (8 * g(x[1:])), rel=0.02)  # g is 0 in the first
+
+
+@claim("almost zero in the shaded region", "half of its area is in that region")
+def test_the_diagram_of_the_shift(lesson):
+    (panel,) = lesson("# Diagram: the true density").panels
+    (x, p), (_, g) = (line.get_data() for line in panel.lines)
+    fails = x > panel.patches[0].get_x()
+    assert p[fails].max() < 1e-3 * p.max()
+    assert g[fails].sum() / g.sum() == pytest.approx(0.5, abs=0.01)
+
+
+@claim(
+    "only 1/32 of the area",
+    "If $u$ is 0.25, 0.64 and 0.81, the points are 0.5, 0.8 and 0.9.",
+    "The terms are 0.0625, 0.256 and 0.3645, and their mean is 0.228.",
+)
+def test_three_points_by_hand(lesson, said):
+    assert said("only # of") == pytest.approx(integrate.quad(lambda x: x**4, 0, 0.5)[0] / 0.2)
+    g = stats.beta(2, 1)
+    x = g.ppf(said("is #, # and #,"))
+    assert said("points are #, # and #") == pytest.approx(x)
+    assert said("terms are #, # and #") == pytest.approx(x**4 / g.pdf(x))
+    importance = lesson("def importance").names["importance"]
+    value, _ = importance(lambda x: x**4, g.pdf, lambda n, rng: x, 3, None)
+    assert said("mean is #") == round(value, 3)
+
+
+@claim(
+    "\\sqrt{1/9 - 1/25} = 0.267",
+    "\\sqrt{1/16 - 1/25} = 0.15",
+    "our formula gives $3/\\sqrt{16} = 0.75$, and the shortcut gives $3/\\sqrt7 = 1.13$",
+)
+def test_the_worked_standard_deviations(said):
+    def sigma(k):
+        g = stats.beta(k + 1, 1)
+        return np.sqrt(g.expect(lambda x: (x**4 / g.pdf(x) - 0.2) ** 2))
+
+    assert said("1/9 - 1/25} = #") == round(sigma(0), 3)
+    assert said("1/16 - 1/25} = #") == pytest.approx(sigma(1))
+    assert said("{16} = #") == pytest.approx(sigma(1) / 0.2)
+    cube = stats.beta(1 / 3, 1)  # of a uniform number
+    assert said("sqrt7 = #") == round(cube.std() / cube.mean(), 2)
+
+
+@claim("Its terms vary only from 1.5 to 2.04.", "they vary from 1 to 2.72")
+def test_a_rising_density_suits_the_exponential(said):
+    x = np.linspace(0, 1, 101)
+    g = 2 / 3 * (1 + x)
+    assert np.trapezoid(g, x) == pytest.approx(1)
+    for terms, words in ((np.exp(x) / g, "only from # to #"), (np.exp(x), "vary from # to #")):
+        assert said(words) == [round(terms.min(), 2), round(terms.max(), 2)]
+
+
+@claim("about 1 in 6,000", "\\approx 8\\%$ of the integral", "A run of 2,000 points usually has no")
+def test_the_region_that_a_run_misses(said):
+    below = stats.beta(17, 1).cdf(0.6)
+    assert said("1 in #") == round(1 / below, -3)
+    assert said("approx #") == round(100 * integrate.quad(lambda x: x**4, 0, 0.6)[0] / 0.2)
+    assert stats.binom(said("run of #"), below).pmf(0) > 0.7
+
+
+@claim("a point at $x = 4.5$ has the weight $e^{8 - 18} = 4.5 \\times 10^{-5}$")
+def test_one_weight_by_hand(said):
+    x = said("$x = #$")
+    assert said("18} = #") == round(stats.norm.pdf(x) / stats.norm(4).pdf(x), 6)
+
+
+@claim("Every term is then $+1$ or $-1$, so $\\sigma = 1$.", "No density gives a smaller")
+def test_the_ideal_density_for_an_integrand_that_changes_sign(said):
+    def sigma(k):  # for g = (k + 1) |x|^k / 2
+        return np.sqrt(2 * integrate.quad(lambda x: x**2 / ((k + 1) * x**k / 2), 0, 1)[0])
+
+    assert said("sigma = #") == pytest.approx(sigma(1))
+    assert min(map(sigma, (0, 0.9, 1.1, 2))) > sigma(1)
+
+
+@claim("4^2/4 = 4", "2^2/2 = 2", "13^2/103 = 1.6")
+def test_effective_sample_sizes_by_hand(said):
+    for words, terms in (("/4", [1, 1, 1, 1]), ("/2", [1, 1, 0, 0]), ("/103", [10, 1, 1, 1])):
+        assert said(words + " = #") == round(4 / (1 + stats.variation(terms) ** 2), 1)
+
+
+@claim("2/7 = 0.29", "12/17 = 0.71", "(1 + 9)^{-2} = 0.01", "(1 + 4.5)^{-4} = 0.001")
+def test_the_worked_pareto_examples(said):
+    for k, words in ((6, "2/7 = #"), (16, "12/17 = #")):
+        g = stats.beta(k + 1, 1)
+        x = g.ppf([1e-3, 1e-4])
+        assert said(words) == round(np.diff(np.log10(x**4 / g.pdf(x)))[0], 2)
+    assert said("{-2} = #") == pytest.approx(stats.genpareto(1 / 2).sf(18))
+    assert said("{-4} = #") == round(stats.genpareto(1 / 4).sf(18), 3)

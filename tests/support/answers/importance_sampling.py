@@ -1,5 +1,6 @@
 import math
 
+import numpy as np
 from scipy import stats
 
 from answers.record import mean_and_error, right, slip, spoilt, unexplained, wrong
@@ -17,11 +18,11 @@ def running_sums(power, n, rng):
 right("importance", running_sums)
 slip("importance", "multiplied by g", "x**4 /", "x**4 *")
 slip("importance", "not normalised", "(power + 1) * x", "x")
-slip("importance", "variance of one term", "terms.std(ddof=1) / np.sqrt(n)", "terms.var()")
+slip("importance", "variance of one term", "terms.std() / np.sqrt(n)", "terms.var()")
 slip(
     "importance",
     "only for uniform",
-    "terms.std(ddof=1)",
+    "terms.std()",
     "(4 - power) / (9 - 2 * power) ** 0.5 / 5",
 )
 slip("importance", "error bar is not", "np.sqrt(n)", "np.sqrt(n) * 1.05")
@@ -44,3 +45,16 @@ slip("long_wait", "normalisation of g", "mean**k * ", "")
 slip("long_wait", "not weighted", "weight * (", "1.0 * (")
 slip("long_wait", "more than chance", "weight * (", "1 / weight * (")
 unexplained("long_wait", spoilt("long_wait", "weight * (", "1 / weight * ("))
+
+
+def with_the_power_cancelled(a, n, rng):
+    return mean_and_error(np.exp(-rng.beta(1 - a, 1, n)) / (1 - a))
+
+
+right("infinite_peak", with_the_power_cancelled)
+slip("infinite_peak", "not normalised", "(1 - a) * x", "x")
+slip("infinite_peak", "must be multiplied", "(1 - a) * x**-a", "x**-a / (1 - a)")
+slip("infinite_peak", "points are uniform", "u ** (1 / (1 - a))", "u")
+slip("infinite_peak", "not its inverse", "(1 / (1 - a))", "(1 - a)")
+slip("infinite_peak", "drawn from x", "(1 / (1 - a))", "(1 / (1 + a))")
+slip("infinite_peak", "Divide it by", " / np.sqrt(n)", "")
