@@ -31,7 +31,7 @@ INSTRUCTIONS = """\
 These are the checked exercises of lesson {number}. Each is worth one mark.
 
 Write each function in its cell, in place of `raise NotImplementedError()`, and run the cell after \
-it to see the verdict. Take all your chance from the generator `rng` that your function is handed. \
+it to see the verdict. Take all your random numbers from the argument `rng`. \
 The marking may use other random numbers, which makes no difference to a right answer.
 
 Before you hand in, restart the kernel and run all the cells. Do not rename this file."""

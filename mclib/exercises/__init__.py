@@ -16,6 +16,7 @@ IMPORTS = {
     "Callable": "from collections.abc import Callable",
     "Any": "from typing import Any",
     "np.": "import numpy as np",
+    "stats.": "from scipy import stats",
 }
 
 
@@ -34,7 +35,7 @@ def check(name: str, answer: object, *, seed: int = SEED) -> Verdict:
 
 
 def hint(name: str) -> Text:
-    """A nudge toward the answer to an exercise."""
+    """A hint for an exercise."""
     text = _find(name).hint
     return Text(text, markdown=f"**Hint.** {text}")
 
@@ -49,7 +50,7 @@ def solution(name: str) -> Text:
 
 @cache
 def catalogue() -> dict[str, Exercise]:
-    """Every exercise, by name. Loaded on first use, because SciPy's laws are slow to import."""
+    """Every exercise, by name. Loaded on first use, because SciPy's distributions are slow to import."""
     lessons = [info.name for info in pkgutil.iter_modules(__path__) if not info.ispkg]
     modules = [import_module(f"{__name__}.{lesson}") for lesson in lessons]
     return {e.name: e for m in modules for e in vars(m).values() if isinstance(e, Exercise)}

@@ -18,9 +18,9 @@ def rejection(
 ) -> Array:
     """n draws from `density`, which need not be normalised.
 
-    ``sampler(n, rng)`` makes proposals with a density proportional to `comparison`, and each
-    is kept with probability density / comparison. A trial point at which the comparison
-    function dips under the density raises an error.
+    `comparison` is the envelope. ``sampler(n, rng)`` makes proposals with a density proportional
+    to it, and each is accepted with probability density / comparison. A proposal at which the
+    envelope is below the density raises an error.
     """
     density, comparison = UserFunction(density, "density"), UserFunction(comparison, "comparison")
     sampler, size, source = UserSampler(sampler), count("n", n), generator(rng)

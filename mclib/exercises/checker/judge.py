@@ -71,7 +71,7 @@ def _not_attempted(exercise: Exercise) -> Verdict:
     return Verdict(
         False,
         f"{exercise.name}: not attempted yet.\nThe function is empty, and so returns None. "
-        f'Write its body and run the cell again, or try hint("{exercise.name}").',
+        f'Write its body and run the cell again, or try mclib.hint("{exercise.name}").',
         _attempted=False,
     )
 
