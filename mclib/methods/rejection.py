@@ -37,7 +37,7 @@ def rejection(
         if tried >= TRIALS_BEFORE_JUDGING and size * tried > MOST_TRIALS * kept:
             raise ValueError(
                 f"only {kept} of {tried} proposals were accepted, too few to reach {size}; "
-                "bring the comparison function closer to the density, and check the generator"
+                "bring the envelope closer to the density, and check the generator"
             )
     warn(sampler.doubt)
     return np.concatenate(batches)[:size]
@@ -53,7 +53,7 @@ def _require_cover(x: Array, w: Array, q: Array) -> None:
     worst = excess.argmax()
     if excess[worst] > 0:
         raise ValueError(
-            f"the comparison function dips under the density at x = {_rounded(x[worst])} "
+            f"the envelope dips under the density at x = {_rounded(x[worst])} "
             f"({q[worst]:.4g} < {w[worst]:.4g}); raise it until it covers the density everywhere"
         )
 

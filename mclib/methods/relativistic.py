@@ -13,13 +13,13 @@ from mclib.methods.transformation import exponential
 def maxwell_juttner(alpha: float, n: float, *, rng: Rng = None) -> Array:
     """n Lorentz factors of particles in a gas with alpha = mc² / kT.
 
-    The comparison function is exp(-alpha * t / 2), scaled to touch the density. No tail is cut
-    off, and at least 46% of the trials are accepted at every temperature.
+    The envelope is exp(-alpha * t / 2), scaled to touch the density. No tail is cut
+    off, and at least 46% of the proposals are accepted at every temperature.
     """
     alpha = positive("alpha", alpha)
     if not 1e-300 < alpha < 1e300:
         raise ValueError(f"alpha = {alpha} overflows; keep it between 1e-300 and 1e300")
-    # Dividing both curves by the comparison function leaves the same test, and no underflow.
+    # Dividing both curves by the envelope leaves the same test, and no underflow.
     return 1 + rejection(
         lambda t: chance_of_acceptance(t, alpha),
         lambda t: 1.0,
@@ -30,7 +30,7 @@ def maxwell_juttner(alpha: float, n: float, *, rng: Rng = None) -> Array:
 
 
 def chance_of_acceptance(t: Array, alpha: float) -> Array:
-    """The density over the comparison function, at kinetic energy t."""
+    """The density over the envelope, at kinetic energy t."""
     touch = most_likely_energy(alpha / 2)  # the ratio is shaped like a gas twice as hot
     states = (1 + t) / (1 + touch) * np.sqrt(t / touch * ((2 + t) / (2 + touch)))
     chance: Array = states * np.exp(-alpha * (t - touch) / 2)

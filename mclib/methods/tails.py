@@ -1,8 +1,8 @@
 """Do a few terms carry an average? Then its error bar is itself a matter of luck.
 
-The largest terms of any sample follow a generalised Pareto law, whose index k says how heavy the
-tail is: it is negative for bounded terms, and from k = 1/2 the variance is infinite. The test is
-from Vehtari, Simpson, Gelman, Yao and Gabry, "Pareto smoothed importance sampling".
+The largest terms of any sample follow a generalised Pareto distribution. Its shape, Pareto k, is
+negative for bounded terms, and from k = 1/2 the variance is infinite. The test is from
+Vehtari, Simpson, Gelman, Yao and Gabry, "Pareto smoothed importance sampling".
 """
 
 import math
@@ -66,7 +66,7 @@ class Tails:
         excess, bulk = tail[tail > tail[0]] - tail[0], high[0] + low[0]
         if len(excess) < FEWEST_HITS or excess[-1] <= STANDING_OUT * bulk or _well_measured(excess):
             return None
-        # The index of a short tail is noisy, and must then be larger to mean anything.
+        # The Pareto k of a short tail is noisy, and must then be larger to mean anything.
         index = pareto_index(excess)
         if index <= max(limit, limit - 0.05 + 1.25 / math.sqrt(len(excess))):
             return None
@@ -81,7 +81,7 @@ class Tails:
 
 
 def _well_measured(excess: Array) -> bool:
-    """A narrow peak has steep flanks, and so a high index, even when its top is well sampled."""
+    """A narrow peak has steep flanks, and so a high Pareto k, even when its top is well sampled."""
     squares, top = (excess / excess[-1]) ** 2, len(excess) // 6
     sharing = squares.sum() ** 2 / (squares**2).sum()  # how many terms share the scatter
     if not 6 <= sharing < 40 or top < 8:

@@ -161,7 +161,7 @@ def test_the_library_fits_at_a_typical_seed(lesson, said):
     samples = {seed: mclib.rejection(*given, 100_000, rng=seed) for seed in SEEDS}
     assert len(cell.names["x"]) == 100_000
     assert np.array_equal(cell.names["x"], samples[said("rng=#")])
-    assert cell.number("with probability") > 0.05
+    assert cell.number("p-value is") > 0.05
     edges = np.linspace(0, 4, 41)
     expected = 100_000 * np.diff(SPEEDS.cdf(edges))
     residuals = {

@@ -44,7 +44,7 @@ def _checked(n, stretch, seed):
 
 def chance(shown):
     """How often a correct sampler does worse, as the verdict gives it."""
-    return 0 if "once in a million" in shown.text else shown.number("with probability")
+    return 0 if "one in a million" in shown.text else shown.number("p-value is")
 
 
 def residuals(shown):

@@ -117,7 +117,5 @@ def _chi_square(counts: Any, n: int, chances: Array) -> tuple[Array, str]:
         return residuals, " are too few to judge."
     # If the bins hold nearly all the draws, their fixed total takes away one degree of freedom.
     p = chdtrc(len(z) - (chances.sum() > 0.8), z @ z)
-    chance = f"with probability {p:.2g}" if p >= 1e-6 else "less than once in a million tries"
-    return residuals, (
-        f": χ² = {z @ z:,.1f} over {len(z)} bins. A correct sampler does worse {chance}."
-    )
+    shown = f"{p:.2g}" if p >= 1e-6 else "less than one in a million"
+    return residuals, f": χ² = {z @ z:,.1f} over {len(z)} bins. The p-value is {shown}."
