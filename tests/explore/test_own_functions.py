@@ -88,7 +88,7 @@ def compare(monkeypatch):
 
 
 def acquits(verdict):
-    return (claimed(verdict, "probability") or 0) > 1e-6
+    return (claimed(verdict, "p-value is") or 0) > 1e-6
 
 
 @pytest.mark.parametrize(
@@ -107,7 +107,7 @@ def acquits(verdict):
 def test_compare_blames_a_sampler_only_when_it_is_wrong(compare, draws, density, low, high):
     right, wrong = (compare(draws(stretch), density, low, high) for stretch in (1, 1.3))
     assert acquits(right)
-    assert "less than once in a million" in wrong
+    assert "less than one in a million" in wrong
     assert "normalised" not in right + wrong
 
 
