@@ -5,10 +5,17 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy import signal
+from scipy import signal, stats
 
 from mclib.exercises.checker import evidence
-from mclib.exercises.checker.chains import Step, Walker, require_chain, require_relaxation
+from mclib.exercises.checker.chains import (
+    MOVES_ONLY,
+    START_INCLUDED,
+    Step,
+    Walker,
+    require_chain,
+    require_relaxation,
+)
 from mclib.exercises.checker.exam import Exam, exercise, named
 from mclib.exercises.checker.findings import Wrong
 from mclib.exercises.checker.samples import tabulated
@@ -18,8 +25,8 @@ from mclib.methods.functions import Function
 FLOOR = 1e-300  # in place of 0, so that an answer may take logarithms
 SHORT = "the blocks are too short, or the sum for τ stops too soon."
 BALANCED = (
-    "Is the proposal centred on the present point, is the ratio up to date, does the coin have a "
-    "random number of its own, and is the present point recorded at every step?"
+    "Is the proposal centred on the present point, is the ratio up to date, does the acceptance "
+    "test have its own random number, and is the present point recorded at every step?"
 )
 
 
@@ -28,17 +35,17 @@ def metropolis(
 ) -> list[float]:
     x, path = start, []
     for _ in range(n):
-        trial = x + step * (2 * rng.random() - 1)
-        if rng.random() * density(x) < density(trial):
-            x = trial
+        proposal = x + step * (2 * rng.random() - 1)
+        if rng.random() * density(x) < density(proposal):  # u < R, with no division
+            x = proposal
         path.append(x)  # a rejected step counts the old point again
     return path
 
 
 @exercise(
     metropolis,
-    hint="Each step takes two random numbers, one to propose and one for the coin, and adds "
-    "exactly one point to the path, whatever the verdict.",
+    hint="Each step takes two random numbers, one to propose and one to accept or reject. It "
+    "adds exactly one point to the path, whether or not the walker moves.",
 )
 def _metropolis(exam: Exam) -> None:
     bell = named("exp(−0.2x²)", lambda x: math.e ** (-0.2 * x * x) + FLOOR)
@@ -70,8 +77,8 @@ def _require_step_size(exam: Exam, step: float) -> None:
             return
         if (moved := np.mean(moves != 0)) < 0.4:  # the heat bath accepts half
             raise Wrong(
-                f"It moves in only {moved:.0%} of its steps, though every trial is as good.",
-                ask="Does every step make a trial, and test it?",
+                f"It moves in only {moved:.0%} of its steps, though the density is constant.",
+                ask="Does every step make a proposal, and test it?",
             )
         size = math.sqrt(np.mean(moves**2))
         # A half-width gives 0.58, a full width 0.29, and a Gaussian of that width 1.
@@ -85,7 +92,7 @@ def _require_step_size(exam: Exam, step: float) -> None:
                 ask=BALANCED,
             )
         if not 0.9 * step < np.abs(moves).max() <= 1.001 * step:
-            exam.remarks.append("In this course, trials reach up to `step` on either side.")
+            exam.remarks.append("In this course, proposals reach up to `step` on either side.")
 
 
 def _require_walk(
@@ -102,12 +109,12 @@ def _mistakes(w: Function, step: float, rng: np.random.Generator) -> dict[str, S
     def jumps(x: Array) -> Array:
         return rng.uniform(-step, step, len(x))
 
-    def tested(x: Array, trial: Array, ratio: Any = None) -> Array:
-        ratio = w(trial) / w(x) if ratio is None else ratio
-        return np.where(rng.random(len(x)) < ratio, trial, x)
+    def tested(x: Array, proposal: Array, ratio: Any = None) -> Array:
+        ratio = w(proposal) / w(x) if ratio is None else ratio
+        return np.where(rng.random(len(x)) < ratio, proposal, x)
 
     def by_ratio(ratio: Callable[[Any, Any], Any]) -> Step:
-        return lambda x, _: tested(x, trial := x + jumps(x), ratio(w(trial), w(x)))
+        return lambda x, _: tested(x, proposal := x + jumps(x), ratio(w(proposal), w(x)))
 
     def retried(x: Array, _: Array) -> Array:
         y = x
@@ -116,12 +123,12 @@ def _mistakes(w: Function, step: float, rng: np.random.Generator) -> dict[str, S
         return y
 
     def one_number(x: Array, _: Array) -> Array:
-        trial = x + step * (2 * (u := rng.random(len(x))) - 1)
-        return np.where(u * w(x) < w(trial), trial, x)
+        proposal = x + step * (2 * (u := rng.random(len(x))) - 1)
+        return np.where(u * w(x) < w(proposal), proposal, x)
 
     return {
-        "every trial is accepted.": lambda x, _: x + jumps(x),
-        "it tries again until a trial is accepted. A rejected step must count the old point "
+        "every proposal is accepted.": lambda x, _: x + jumps(x),
+        "it tries again until a proposal is accepted. A rejected step must count the old point "
         "again.": retried,
         "the ratio is upside down.": by_ratio(lambda new, old: old / new),
         "the test is reversed: it moves when u is above the ratio.": by_ratio(
@@ -132,13 +139,13 @@ def _mistakes(w: Function, step: float, rng: np.random.Generator) -> dict[str, S
         "`density` is taken for a logarithm.": by_ratio(lambda new, old: np.exp(new - old)),
         "the new density is not divided by the old one.": by_ratio(lambda new, _: new),
         "the ratio keeps the density at `start`, after the walker has moved.": lambda x, start: (
-            tested(x, trial := x + jumps(x), w(trial) / w(start))
+            tested(x, proposal := x + jumps(x), w(proposal) / w(start))
         ),
-        "one random number is both the proposal and the coin.": one_number,
+        "one random number is used both to propose and to accept.": one_number,
         "the proposal is one-sided. A step back must be as likely as a step forward.": (
             lambda x, _: tested(x, x + abs(jumps(x)))
         ),
-        "trials are centred on `start`, not on the present point.": lambda x, start: tested(
+        "proposals are centred on `start`, not on the present point.": lambda x, start: tested(
             x, start + jumps(x)
         ),
     }
@@ -210,5 +217,77 @@ def _require_error(exam: Exam, memory: float, share: float, sigma: float) -> Non
             for why, other in taus.items()
         },
         ask="Does your sum, or each block, reach far beyond τ? Is the result σ√(τ/N), or the "
-        "blocks' scatter over the root of their number?",
+        "standard deviation of the blocks' means, divided by the square root of their number?",
     )
+
+
+def energy_levels(temperature: float, n: int, rng: np.random.Generator) -> list[int]:
+    level, path = 0, []
+    for _ in range(n):
+        proposal = level + 1 if rng.random() < 0.5 else level - 1
+        ratio = np.exp(-(proposal - level) / temperature)
+        if proposal >= 0 and rng.random() < ratio:  # a negative level has the weight 0
+            level = proposal
+        path.append(level)
+    return path
+
+
+@exercise(
+    energy_levels,
+    hint="The ratio of the weights is exp(−ΔE/T), where ΔE is 1 or −1. Treat a proposal of −1 "
+    "like any other rejected proposal: stay at 0, and record 0 again.",
+)
+def _energy_levels(exam: Exam) -> None:
+    for temperature in (2, 0.7, 1.5):
+        with exam.setting():
+            _require_transitions(exam, temperature)
+
+
+def _require_transitions(exam: Exam, temperature: float) -> None:
+    """The steps out of a level are independent, so the number of each kind is binomial."""
+    for n in (7, 500, 12_000):
+        path = exam.series(temperature, n, one_more=START_INCLUDED, by_chance=MOVES_ONLY)
+    levels = np.append(0, path)
+    moves = np.diff(levels)
+    if levels.min() < 0:
+        raise Wrong("Your chain visits a negative level.", ask="Is a proposal of −1 rejected?")
+    if not np.isin(moves, (-1, 0, 1)).all():
+        raise Wrong(
+            "A step must change the level by 1, by −1 or not at all.",
+            ask="Does the chain start at 0, and is the level recorded after every step?",
+        )
+    lowest, higher = moves[levels[:-1] == 0][:2000], moves[levels[:-1] > 0][:2000]
+    happened = {
+        "up from level 0": lowest == 1,
+        "up from a higher level": higher == 1,
+        "down from a higher level": higher == -1,
+    }
+
+    def p_values(probabilities: tuple[float, float, float]) -> list[float]:
+        return [
+            stats.binomtest(int(seen.sum()), len(seen), p).pvalue if len(seen) else 1.0
+            for seen, p in zip(happened.values(), probabilities, strict=True)
+        ]
+
+    def with_ratio(ratio: float) -> tuple[float, float, float]:
+        """The three transition probabilities, if a move up has this ratio."""
+        return min(1, ratio) / 2, min(1, ratio) / 2, min(1, 1 / ratio) / 2
+
+    ratio = math.exp(-1 / temperature)
+    exact = with_ratio(ratio)
+    mistakes = {
+        "the ratio is upside down. A higher level has the smaller weight.": with_ratio(1 / ratio),
+        "the energy is multiplied by the temperature.": with_ratio(math.exp(-temperature)),
+        "the temperature is not used.": with_ratio(math.exp(-1)),
+        "every proposal is accepted.": with_ratio(1),
+        "level 0 always proposes level 1, so the proposal is not symmetric.": (ratio, *exact[1:]),
+    }
+    for (move, seen), expected, p in zip(happened.items(), exact, p_values(exact), strict=True):
+        if exam.objects(p):
+            raise Wrong(
+                "Your chain does not have the transition probabilities of the Metropolis rule.",
+                f"Expected a move {move} in {expected:.1%} of steps, and got {seen.mean():.1%}.",
+                signs={why: min(p_values(each)) > evidence.FITS for why, each in mistakes.items()},
+                ask="Is each direction proposed with probability ½, even at level 0? Is R the new "
+                "weight divided by the old one? Is the old level recorded again after a rejection?",
+            )

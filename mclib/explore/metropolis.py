@@ -30,39 +30,39 @@ def _bell(x: Any) -> Any:
 
 
 def metropolis_steps() -> Explorer:
-    """The Metropolis walker on exp(-0.2 x²), a quarter of a step at a time."""
+    """The Metropolis walker on exp(-0.2 x²), with each step in four stages."""
     steps = 30
     moments = [f"{step} {stage}" for step in range(1, steps + 1) for stage in STAGES]
 
     def draw(hill: Axes, gauge: Axes, trace: Axes, moment: str, delta: float, seed: int) -> str:
         done, stage = divmod(moments.index(moment), len(STAGES))
         path = np.append(0, metropolis(_bell, 0, done + 1, step=delta, rng=seed).samples)
-        move, coin = np.random.default_rng(seed).random((done + 1, 2))[-1]  # as metropolis drew
-        x, trial = path[done], path[done] + delta * (2 * move - 1)
-        w, w_trial = np.exp(_bell(x)), np.exp(_bell(trial))
-        accepted, ratio = path[-1] != x, w_trial / w
+        move, u = np.random.default_rng(seed).random((done + 1, 2))[-1]  # as metropolis drew
+        x, proposal = path[done], path[done] + delta * (2 * move - 1)
+        w, w_new = np.exp(_bell(x)), np.exp(_bell(proposal))
+        accepted, ratio = path[-1] != x, w_new / w
 
         seen = path if stage == 3 else path[:-1]
-        limit = plots.room_for(max(abs(x), abs(trial)), 8 if delta <= 4 else 12)
+        limit = plots.room_for(max(abs(x), abs(proposal)), 8 if delta <= 4 else 12)
         grid = plots.window(-limit, limit)
-        plots.shade(hill, [x - delta, x + delta], 0, 1.1, label="within reach")
+        plots.shade(hill, [x - delta, x + delta], 0, 1.1, label="range of proposals")
         hill.plot(grid, np.exp(_bell(grid)), color=EXACT)
         hill.plot([seen[-1]] * 2, [0, np.exp(_bell(seen[-1]))], "o-", color=SAMPLED, markevery=[1],
                   ms=11, zorder=3 if stage == 3 else 2, label="walker")  # fmt: skip
-        hill.plot([trial, trial], [0, w_trial], "D--", color=PROPOSED, markevery=[1], ms=8,
-                  label="trial")  # fmt: skip
+        hill.plot([proposal, proposal], [0, w_new], "D--", color=PROPOSED, markevery=[1], ms=8,
+                  label="proposal")  # fmt: skip
         if stage == 3 and accepted:
-            arrow = "->" if trial > x else "-<"
-            hill.plot([x, trial], [0.06, 0.06], arrow, color=ACCEPTED, markevery=[1], ms=10, lw=3,
-                      zorder=4)  # fmt: skip
+            arrow = "->" if proposal > x else "-<"
+            hill.plot([x, proposal], [0.06, 0.06], arrow, color=ACCEPTED, markevery=[1], ms=10,
+                      lw=3, zorder=4)  # fmt: skip
         elif stage == 3:
-            hill.plot(trial, w_trial, "x", color=REJECTED, ms=15, mew=3, zorder=4)
+            hill.plot(proposal, w_new, "x", color=REJECTED, ms=15, mew=3, zorder=4)
         plots.label(hill, "x", "w(x)", (-limit, limit), (-0.04, 1.1))
         if stage >= 1:
             plots.shade(gauge, [0, 1], 0, min(ratio, 1), ACCEPTED, alpha=0.45)
             plots.shade(gauge, [0, 1], min(ratio, 1), 1, REJECTED, alpha=0.25, hatch="xx")
-        tossed = coin if stage >= 2 else np.nan  # the key is the same at every stage
-        gauge.plot([0, 1], [tossed, tossed], color=EXACT, linewidth=4, label="coin u")
+        drawn = u if stage >= 2 else np.nan  # the key is the same at every stage
+        gauge.plot([0, 1], [drawn, drawn], color=EXACT, linewidth=4, label="u")
         plots.label(gauge, "", "accept if u is below R", (0, 1), (0, 1))
         plots.ticks(gauge.xaxis, [])
         step, moved = np.arange(1, len(seen)), np.diff(seen) != 0
@@ -71,10 +71,10 @@ def metropolis_steps() -> Explorer:
         limit = plots.room_for(np.abs(seen).max(), 5)
         plots.label(trace, "step", "x", (0, steps + 1), (-limit, limit))
         story = [
-            f"From x = {x:.2f}, try {trial:.2f}.",
-            f"R = {w_trial:.3f} / {w:.3f} = {ratio:.3f}.",
-            f"The coin is u = {coin:.3f}.",
-            "u < R: move." if accepted else "u ≥ R: stay.",
+            f"From x = {x:.2f}, propose {proposal:.2f}.",
+            f"R = {w_new:.3f} / {w:.3f} = {ratio:.3f}.",
+            f"The uniform number is u = {u:.3f}.",
+            "u < R: accept." if accepted else "u ≥ R: reject.",
         ]
         return " ".join(story[: stage + 1])
 
@@ -82,11 +82,11 @@ def metropolis_steps() -> Explorer:
         draw,
         {
             "moment": Slider("step", moments, "3 propose", play=True, fps=1.5),
-            "delta": Slider("half-width δ", [0.5, 1, 2, 4, 6, 8], 4),
+            "delta": Slider("step size δ", [0.5, 1, 2, 4, 6, 8], 4),
         },
         panels=(7, 0.7, 6),
         presets={"From the start": {"moment": moments[0]}, "Eight steps": {"moment": "8 verdict"}},
-        description="One Metropolis step: trial point, ratio, coin, and the path so far.",
+        description="One Metropolis step: proposal, ratio, uniform number, and the path so far.",
         repeatable=True,
     )
 
@@ -161,7 +161,7 @@ def metropolis_chain(
         else:
             doubt = remark(*doubts, doubt_start(kept**2, square))
         return (
-            f"Accepted {moved.mean():.1%}. τ of x: {tau:.1f}. "
+            f"Acceptance rate {moved.mean():.1%}. τ of x: {tau:.1f}. "
             f"Mean of x²: {square} ({exact}).{doubt}"
         )
 
@@ -181,7 +181,7 @@ def metropolis_chain(
     return Explorer(
         draw,
         {
-            "delta": Slider("half-width δ", sorted({*deltas, *scaled.values()}), scaled[4]),
+            "delta": Slider("step size δ", sorted({*deltas, *scaled.values()}), scaled[4]),
             "n": Slider("steps N", round_counts(1000, 200_000), 5000),
             "start": starts,
             "burn_in": Slider("burn-in", range(0, 501, 50)),
@@ -208,7 +208,7 @@ def walkers(log_density: Function | None = None) -> Explorer:
 
     @cache
     def survey(name: str) -> tuple[Array, Array, float]:
-        """The target's weights, where the walkers start, and the share that belongs at x > 0."""
+        """The target's weights, where the walkers start, and the fraction that belongs at x > 0."""
         target = UserFunction(targets[name], "log_density", logarithm=True)
         log_w, start = target(points), corner
         if log_w.max() == -np.inf:
@@ -235,14 +235,14 @@ def walkers(log_density: Function | None = None) -> Explorer:
         plots.label(plane, "x", "y", (-edge, edge), (-edge, edge))
         right = chain.samples[..., 0] > 0
         trace.plot(np.append(start[0] > 0, right.mean(axis=1)), color=SAMPLED)
-        expected = "no exact share: the target is too wide or too narrow"
+        expected = "no exact fraction: the target is too wide or too narrow"
         if not math.isnan(truth):
             plots.exact(trace, [0, most], truth)
             expected = f"expected {crowd * truth:.0f} ± {np.sqrt(crowd * truth * (1 - truth)):.0f}"
         top = 1.02 if target == "yours" else 1
-        plots.label(trace, "step", "share with x > 0", (0, most), (-0.02, top))
+        plots.label(trace, "step", "fraction with x > 0", (0, most), (-0.02, top))
         return (
-            f"Accepted {chain.acceptance:.1%}. "
+            f"Acceptance rate {chain.acceptance:.1%}. "
             f"{right[-1].sum()} of {crowd} walkers have x > 0 ({expected}).{remark(*doubts)}"
         )
 
@@ -255,7 +255,7 @@ def walkers(log_density: Function | None = None) -> Explorer:
                 50,
                 play=True,
             ),
-            "delta": Slider("half-width δ", [0.1, 0.2, 0.5, 1, 2, 3, 5], 1),
+            "delta": Slider("step size δ", [0.1, 0.2, 0.5, 1, 2, 3, 5], 1),
             "target": Choice("target", targets),
         },
         panels=(2, 3),
@@ -263,6 +263,6 @@ def walkers(log_density: Function | None = None) -> Explorer:
             "Trapped": {"target": "two peaks", "steps": most},
             "Freed": {"target": "two peaks", "steps": most, "delta": 5},
         },
-        description="A crowd of walkers spreading over a target, and the share on the right.",
+        description="Many walkers spreading over a target, and the fraction with x > 0.",
         repeatable=log_density is None,
     )

@@ -1,3 +1,4 @@
+import re
 from functools import cache
 
 import numpy as np
@@ -6,7 +7,7 @@ from scipy import stats
 from scipy.spatial.distance import pdist
 
 import mclib
-from claims import claim, usually
+from claims import SEEDS, claim, usually
 from mclib import explore
 from mclib.explore.engine.style import ACCEPTED, REJECTED
 from mclib.explore.metropolis import PLANE_TARGETS, STAGES
@@ -14,21 +15,19 @@ from mclib.methods.doubts import collected
 from shown import see
 
 NOT_CLAIMS = claim(
-    "puts a number on that",
-    "The shape of a step is soon forgotten. On a **square lattice**",
-    "Free walkers spread for ever. To sample a target",
-    "A walker that only climbed would find the peak",
-    "A high acceptance is not the aim",
-    "Press **Too small**, which is shown next.",
+    "measures such disagreement",
+    "To sample $w$, the walker must reject",
     "Press **Trapped**, which is shown next.",
-    "Let us hunt for the",
-    'You will often hear "tune the step',
-    "It is a fair rule of thumb",
-    "The cure is to discard the beginning",
-    "No formula gives the burn-in",
+    "A common rule is to adjust",
+    "No formula gives the length of the burn-in",
+    "Also run chains from several starting points",
     "No test made on a chain can reveal",
-    "So start your walkers in many different places",
-    "The chain never visits most arrangements",
+    "This is why you should use several starting points",
+    "The first points of a chain depend on its start",
+    "We discard them. The discarded part is called",
+    "Here is the same explorer, with a start far from the peak",
+    "We discard 1,000 steps, and average the rest.",
+    "To compare the sizes of the clusters",
 )
 TARGET = stats.norm(0, np.sqrt(2.5))
 CHAIN, WALKERS = explore.metropolis_chain(), explore.walkers()
@@ -60,6 +59,35 @@ def histogram(panel):
     return np.array([(bar.get_center()[0], bar.get_height()) for bar in panel.patches]).T
 
 
+def first_typical(result):
+    """The first seed whose result is in the middle half of twenty."""
+    results = np.array([result(seed) for seed in SEEDS]).reshape(len(SEEDS), -1)
+    low, high = np.quantile(results, [0.25, 0.75], axis=0)
+    return SEEDS[np.flatnonzero(((low <= results) & (results <= high)).all(axis=1))[0]]
+
+
+def seed_of(cell):
+    return int(re.search(r"rng[(=](\d+)", cell.source)[1])
+
+
+def three_states():
+    """The Metropolis transition probabilities for the weights 1, 2 and 3, a row for each state."""
+    weights = np.arange(1, 4)
+    moves = np.minimum(1, weights / weights[:, np.newaxis]) * (1 - np.eye(3)) / 2
+    return moves + np.diag(1 - moves.sum(axis=1))
+
+
+def fractions(text):
+    """The values of the LaTeX fractions in some text."""
+    found = re.findall(r"frac(\d)(?:(\d)|\{(\d+)\})", text)
+    return [int(top) / int(short or long) for top, short, long in found]
+
+
+@pytest.fixture
+def quoted(request):
+    return request.node.get_closest_marker("claim").kwargs["lesson"]
+
+
 @cache
 def exact_chain(delta, heat_bath=False):
     """From the matrix of transitions on a fine grid: x, the chance of leaving it, and τ of x."""
@@ -75,14 +103,14 @@ def exact_chain(delta, heat_bath=False):
 
 
 @claim(
-    "Thirty atoms attract",
-    "an integral in 90 dimensions. A mesh with only ten points to an axis would need $10^{90}$ "
+    "Thirty atoms move",
+    "an integral in 90 dimensions. A grid with only ten points on each axis would need $10^{90}$ "
     "values: at a billion a second, over $10^{73}$ years",
     "only that atom's 29 pairs, not all 435",
 )
-def test_the_cost_of_a_mesh_and_of_one_move(lesson, said):
+def test_the_cost_of_a_grid_and_of_one_move(lesson, said):
     atoms, dimensions = said("# atoms"), said("# dimensions")
-    points, values = said("only # points to an axis would need $#$")
+    points, values = said("only # points on each axis would need $#$")
     rate, years = said("at # a second, over $#$ years")
     assert dimensions == 3 * atoms
     assert points**dimensions == pytest.approx(values)
@@ -114,12 +142,17 @@ def test_the_length_of_a_run(said):
 
 
 @claim(
-    "The thirty paths fan out in step with the curves $\\pm\\sqrt{t/3}$, which mark one standard "
-    "deviation."
+    "The thirty paths spread out like the curves $\\pm\\sqrt{t/3}$, which mark one standard "
+    "deviation. A free walk spreads without limit",
+    "With $\\delta = 1$, a walker is typically 10 from its start after 300 steps.",
 )
-def test_free_walkers_spread_as_the_root_of_time(lesson):
-    *paths, upper, lower = (line.get_ydata() for line in lesson("np.cumsum").panels[0].lines)
+def test_free_walkers_spread_as_the_root_of_time(lesson, said):
+    *paths, upper, lower = (
+        line.get_ydata() for line in lesson("# Plot: thirty free").panels[0].lines
+    )
     assert len(paths) == 30
+    distance, count = said("typically # from its start after # steps")
+    assert np.sqrt(count * stats.uniform(-1, 2).var()) == pytest.approx(distance)
     assert upper == pytest.approx(-lower)
     for t in (10, 100, 499):
         assert 1e-6 < stats.chi2.cdf(np.sum((np.array(paths)[:, t] / upper[t]) ** 2), 30) < 1 - 1e-6
@@ -127,10 +160,12 @@ def test_free_walkers_spread_as_the_root_of_time(lesson):
 
 
 @claim(
-    "after $t$ hops $x$ has variance $t/2$, and so has $y$",
-    "makes the crowd a Gaussian, proportional to $e^{-(x^2 + y^2)/t}$",
-    "A dot's area shows how many walkers are on that site. After 4 hops the crowd is a diamond. "
-    "After 100 it is round, and its histogram follows the Gaussian. (Every other site is empty",
+    "after $t$ steps $x$ has variance $t/2$, and so has $y$",
+    "becomes normal, proportional to $e^{-(x^2 + y^2)/t}$",
+    "The area of a dot shows how many walkers are at that lattice point. After 4 steps the "
+    "walkers form a diamond. After 100 they form a round cloud, and the histogram of $x$ follows "
+    "the normal density. (Half of the lattice points are empty",
+    "This chain is periodic.",
 )
 def test_the_lattice_crowd_goes_from_a_diamond_to_a_gaussian(lesson):
     shown = lesson("np.unique")
@@ -141,54 +176,158 @@ def test_the_lattice_crowd_goes_from_a_diamond_to_a_gaussian(lesson):
     assert len(x) == 20_000
     assert not ((x + y) % 2).any()
     assert abs(np.cos(4 * np.angle(x + 1j * y))[np.hypot(x, y) > 5].mean()) < 0.03
-    assert shown.numbers()[:2] == pytest.approx([50, 50], abs=2.5)
+    assert lesson("late = ").numbers() == pytest.approx([50, 50], abs=2.5)
     centres, heights = histogram(shown.panels[2])
-    curve = np.interp(centres, *shown.xy("Gaussian"))
+    curve = np.interp(centres, *shown.xy("normal"))
     assert curve == pytest.approx(stats.norm.pdf(centres, 0, 50**0.5), abs=1e-4)
     assert (abs(heights - curve) < 5 * np.sqrt(curve / 20_000)).all()
 
 
 @claim(
-    "You can see the rejections as repeated values.", "With the same seed it takes the same walk"
+    "Each repeated value is a rejected proposal. The estimate is close to the exact 2.5.",
+    "About four steps are as good as one independent value, and the estimate agrees with 2.5.",
+    "close to $\\langle x^2 \\rangle = 2.5$",
 )
-def test_the_library_takes_the_same_walk(lesson):
-    ours = lesson("def walk(").numbers()
-    assert ours == lesson("def log_w(").numbers()
-    assert 0 in np.diff(ours)
+def test_the_first_walk_is_the_librarys_and_is_typical(lesson, said):
+    def library(seed):
+        return mclib.metropolis(lambda x: -0.2 * x * x, 0, 200_000, step=4, rng=seed).samples
+
+    first = lesson("path = walk(")
+    assert first.names["path"] == pytest.approx(library(seed_of(first)))
+    assert 0 in np.diff(first.numbers()[:10])
+    assert seed_of(first) == first_typical(lambda seed: np.mean(library(seed) ** 2))
+    memory, mean, error = lesson("values = path**2").numbers()
+    assert round(memory) == said("About # steps")
+    assert TARGET.var() == pytest.approx(said("rangle = #"))
+    assert abs(mean - TARGET.var()) < error
 
 
 @claim(
-    "the walker is almost at the top of the hill, and its trial point is only two thirds as high",
-    "Probably: the chance is $R = 0.67$. This time the coin is 0.42, so it does.",
+    "From $x = 1$, the proposal $x' = 2$ has $R = e^{-0.8}/e^{-0.2} = 0.55$. With $u = 0.3$ the "
+    "walker moves to 2. With $u = 0.9$ it stays",
+    "raises the energy by 1 is accepted with probability $e^{-1} = 0.37$",
+)
+def test_the_examples_of_one_step(said):
+    ratio = TARGET.pdf(said("x' = #")) / TARGET.pdf(said("$x = #"))
+    assert round(ratio, 2) == said("e^{-0.2} = #")
+    assert said("u = #$ the walker moves") < ratio < said("u = #$ it stays")
+    assert round(np.exp(-said("energy by #")), 2) == said("e^{-1} = #")
+
+
+@claim(
+    "$P(3 \\to 1) = \\frac12 \\times \\frac13 = \\frac16$",
+    "$P(3 \\to 2) = \\frac12 \\times \\frac23 = \\frac13$",
+    "$P(3 \\to 3) = 1 - \\frac16 - \\frac13 = \\frac12$",
+    "Each circle is a state, and each arrow is labelled with its transition probability. An "
+    "arrow that returns to its own state stands for the rejected proposals. State 1 has no such "
+    "arrow",
+    "The probabilities on the arrows that leave a state add up to 1.",
+    "State 3 would lose half of its records, and state 1 would lose none.",
+)
+def test_the_transition_probabilities_of_three_states(lesson, quoted):
+    exact, shown = three_states(), lesson("# Diagram: the three states")
+    assert [fractions(words)[-1] for words in quoted[:3]] == pytest.approx(exact[2])
+    arrows = [(a - 1, b - 1) for a, b in shown.names["moves_drawn"]] + [(1, 1), (2, 2)]
+    labels = [text.get_text().split("/") for text in shown.panels[0].texts]
+    drawn = np.zeros((3, 3))
+    drawn[*np.transpose(arrows)] = [int(each[0]) / int(each[1]) for each in labels if each[1:]]
+    assert drawn == pytest.approx(exact)
+    assert exact.diagonal()[[0, 2]] == pytest.approx([0, 0.5])
+
+
+@claim(
+    "\\tfrac14 p_2 + \\tfrac16 p_3 = p_1, \\qquad \\tfrac12 p_1 + \\tfrac12 p_2 + \\tfrac12 p_3 "
+    "= p_3",
+    "the second equation says $p_3 = \\frac12$",
+    "$\\frac18 - \\frac14 p_1 + \\frac1{12} = p_1$",
+    "Its solution is $p_1 = \\frac16$, and so $p_2 = \\frac13$.",
+    "is $\\frac16 \\times \\frac12 = \\frac1{12}$. The flow back is $\\frac12 \\times \\frac16 = "
+    "\\frac1{12}$.",
+    "the three fractions are $0, \\frac12, \\frac12$",
+    "= 0.208$. Further steps give 0.156 and 0.169, which approach $\\frac16 = 0.167$.",
+)
+def test_the_stationary_distribution_of_three_states(quoted, said):
+    exact = three_states()
+    p = np.linalg.matrix_power(exact, 60)[0]
+    equations, third, substituted, solution, flows, after_one, _ = map(fractions, quoted)
+    assert equations == pytest.approx([*exact[1:, 0], *exact[:, 2]])
+    assert solution + third == pytest.approx(p) == np.arange(1, 4) / 6
+    assert substituted[0] - substituted[1] * p[0] + substituted[2] == pytest.approx(p[0])
+    flow = p[:, np.newaxis] * exact
+    assert flow == pytest.approx(flow.T)
+    assert flows == pytest.approx([p[0], exact[0, 2], flow[0, 2], p[2], exact[2, 0], flow[2, 0]])
+    assert [0, *after_one] == pytest.approx(exact[0])
+    later = [round(np.linalg.matrix_power(exact, t)[0, 0], 3) for t in (2, 3, 4)]
+    assert later == said("= #$. Further steps give # and #,")
+
+
+@claim(
+    "The square in row $i$ and column $j$ holds the term $\\rho_{|i-j|}$, for $N = 6$. Terms "
+    "with the same lag lie along diagonals. The main diagonal holds $N$ terms",
+    "The two diagonals $k$ places from the main one hold $2(N - k)$ terms",
+)
+def test_the_table_of_the_double_sum(lesson, said):
+    n, texts = said("for $N = #"), lesson("# Diagram: the terms").panels[0].texts
+    terms = {text.get_position(): text.get_text() for text in texts if "rho" in text.get_text()}
+    assert len(terms) == n**2
+    assert all(term == f"$\\rho_{abs(i - j)}$" for (i, j), term in terms.items())
+    counts = np.bincount([abs(i - j) for i, j in terms])
+    assert counts.tolist() == [n, *(2 * (n - k) for k in range(1, n))]
+    notes = re.findall(r"(\d+) terms with lag (\d)", " ".join(text.get_text() for text in texts))
+    assert [int(count) for count, _ in notes] == [counts[int(lag)] for _, lag in notes]
+
+
+@claim(
+    "If $\\rho_k = 0.9^k$",
+    "so $\\tau = 19$. Then 10,000 steps have an effective sample size of about 530.",
+    "$1/\\sqrt{530} = 0.043$",
+    "A chain of 100,000 steps has $\\tau = 25$ and $\\sigma = 2$.",
+    "$100{,}000/25 = 4{,}000$. The standard error is $2/\\sqrt{4000} = 0.032$.",
+)
+def test_the_examples_of_an_effective_sample_size(said):
+    memory, n, size = said("so $\\tau = #$. Then # steps have an effective sample size of about #")
+    lags = np.arange(1, n)
+    variance = (n + 2 * (n - lags) @ said("rho_k = #^k") ** lags) / n**2  # the whole table
+    assert round(n * variance) == memory
+    assert round(1 / variance, -1) == size
+    assert variance**0.5 == pytest.approx(said("{530} = #"), abs=0.0006)
+    n, memory, sigma = said("chain of # steps has $\\tau = #$ and $\\sigma = #")
+    assert said("$2/\\sqrt{#} = #") == [n / memory, round(sigma * (memory / n) ** 0.5, 3)]
+
+
+@claim(
+    "the walker is almost at the peak of $w$. At its proposal, $w$ is only two thirds as large",
+    "Probably: it moves with probability $R = 0.67$. This time $u = 0.42$, so it does.",
+    "The left panel shows $w$, the walker and its proposal.",
     guide="It does, since u = 0.42 is below R = 0.67. Step 6 is refused, and counted again.",
     demos="The trial is downhill.",
 )
-def test_the_opening_step_is_undecided_and_then_goes_downhill():
+def test_the_opening_step_is_undecided_and_then_goes_to_lower_probability():
     opening, verdict = steps(), steps(moment="3 verdict")
     assert opening.xy("walker")[1, 1] > 0.99
-    assert opening.xy("trial")[1, 1] == pytest.approx(2 / 3, abs=0.01)
+    assert opening.xy("proposal")[1, 1] == pytest.approx(2 / 3, abs=0.01)
     assert "R" not in opening.text
-    assert np.isnan(opening.xy("coin u")[1]).all()
+    assert np.isnan(opening.xy("u")[1]).all()
     assert verdict.numbers("R =")[2:] == pytest.approx([0.67, 0.42], abs=0.005)
-    assert verdict.xy("walker") == pytest.approx(opening.xy("trial"))
+    assert verdict.xy("walker") == pytest.approx(opening.xy("proposal"))
     assert 6 in steps(moment="6 verdict").xy("rejected: counted again")[0]
 
 
 @claim(
-    "Press **Step** again and again",
-    "A step comes in four parts: proposal, ratio, coin and verdict. The narrow gauge is filled up "
-    "to $R$, and the coin is a bar across it. At the verdict, the walker either follows an arrow "
-    "to the trial point, or stays while the trial is crossed out.",
+    "The slider divides each step into four stages",
+    "Press **Step** three times. The middle column fills up to $R$, a bar marks $u$, and the "
+    "walker follows an arrow to its proposal.",
+    "Continue to step 6, where the proposal is rejected and crossed out.",
 )
-@pytest.mark.parametrize(("step", "moves"), [(2, False), (4, True), (6, False), (8, True)])
+@pytest.mark.parametrize(("step", "moves"), [(2, False), (3, True), (6, False), (8, True)])
 def test_the_walker_moves_at_the_verdict_and_not_before(step, moves):
     propose, ratio, coin, verdict = (steps(moment=f"{step} {stage}") for stage in STAGES)
-    here, trial = propose.xy("walker")[0, 0], propose.xy("trial")[0, 0]
+    here, trial = propose.xy("walker")[0, 0], propose.xy("proposal")[0, 0]
     assert not propose.panels[1].patches
     filled = ratio.panels[1].patches[0].get_xy()[:, 1].max()
     assert filled == pytest.approx(min(1, TARGET.pdf(trial) / TARGET.pdf(here)))
-    assert np.isnan(ratio.xy("coin u")[1]).all()
-    assert (coin.xy("coin u")[1, 0] < filled) == moves == verdict.text.endswith("move.")
+    assert np.isnan(ratio.xy("u")[1]).all()
+    assert (coin.xy("u")[1, 0] < filled) == moves == verdict.text.endswith("accept.")
     assert coin.xy("walker")[0, 0] == here
     assert verdict.xy("walker")[0, 0] == pytest.approx(trial if moves else here)
     mark = verdict.panels[0].lines[-1]
@@ -198,8 +337,8 @@ def test_the_walker_moves_at_the_verdict_and_not_before(step, moves):
 
 
 @claim(
-    "Here it has just moved downhill. On the right, each of its two rejections has left a level "
-    "piece in the path."
+    "The right panel is the **trace**",
+    "Press **Eight steps**. Each of the two rejections has left a horizontal piece in the trace.",
 )
 def test_rejections_are_level_pieces():
     shown = steps("Eight steps")
@@ -210,10 +349,10 @@ def test_rejections_are_level_pieces():
 
 
 @claim(
-    "Far out on a steep slope, trials that go inward are all accepted and those that go outward "
-    "hardly ever, so the share is about a half."
+    "Far from the peak, every proposal towards the peak is accepted, and almost none in the "
+    "other direction. So the fraction is about a half.",
 )
-def test_half_of_the_trials_are_accepted_far_out():
+def test_half_of_the_proposals_are_accepted_far_out():
     def holds(seed):
         moves = np.diff(trace(chain("Far start", seed=seed))[:80])
         return 0.4 < np.mean(moves != 0) < 0.67 and np.mean(moves > 0) < 0.1
@@ -222,19 +361,28 @@ def test_half_of_the_trials_are_accepted_far_out():
 
 
 @claim(
-    "With every step counted, the variance is within noise of 2.5. Without the repeats, it is 6% "
-    "too large at $\\delta = 4$ and 8% too small at $\\delta = 1$, and a longer run will not help.",
-    "We have short-changed the places where the walker is refused most often. With long steps "
-    "that is the peak, from which every trial goes downhill, and the histogram falls short there. "
-    "With short steps it is the tails, where a step outward cuts $w$ by the largest factor, and "
-    "the histogram overshoots the peak.",
-    "Waiting is how the walker gives each place its full weight.",
+    "The result is too large. A longer run will not help: it approaches 2.65",
+)
+def test_dropping_the_repeats_of_the_first_walk(lesson, said):
+    x, leaves, _ = exact_chain(4)
+    for_ever = np.average(x**2, weights=TARGET.pdf(x) * leaves)
+    assert round(for_ever, 2) == said("approaches #")
+    assert lesson("drops every repeat").number() == pytest.approx(for_ever, abs=0.025)
+
+
+@claim(
+    "The histogram without repeats is too low at the peak for $\\delta = 4$, and too high there "
+    "for $\\delta = 1$. With every step counted, the variance is close to 2.5. Without the "
+    "repeats, it is about 6% too large at $\\delta = 4$ and 8% too small at $\\delta = 1$.",
+    "We lose the most points where proposals are rejected most often. With long steps, that "
+    "place is the peak",
+    "With short steps, it is the tails",
 )
 @pytest.mark.parametrize(("too", "panel", "sign"), [("large", 0, 1), ("small", 1, -1)])
 def test_dropping_repeats_errs_either_way(lesson, said, too, panel, sign):
     percent, delta = said(f"#% too {too} at $\\delta = #$")
-    shown = lesson("drops every repeat")
-    every, moves = shown.numbers(f"δ = {delta}:")[:2]
+    shown = lesson("# Plot: the histograms without")
+    every, moves = lesson("long_steps = ").numbers(f"δ = {delta}:")[:2]
     x, leaves, _ = exact_chain(delta)
     for_ever = np.average(x**2, weights=TARGET.pdf(x) * leaves)
     assert round(100 * (for_ever / 2.5 - 1)) == round(100 * (moves / 2.5 - 1)) == sign * percent
@@ -246,45 +394,62 @@ def test_dropping_repeats_errs_either_way(lesson, said, too, panel, sign):
     assert shown.height(panel, TARGET.pdf(0), TARGET.pdf(0) + excess) > 0.05
 
 
-@claim("Our sum agrees with the library's. Each quantity has a $\\tau$ of its own")
+@claim(
+    "Our sum agrees with the library's. The two functions have different values of $\\tau$",
+)
 def test_each_quantity_has_its_own_tau(lesson):
-    ours, library, ours_squared, library_squared = lesson("def tau(").numbers()
+    ours, library, ours_squared, library_squared = lesson("measure_tau(path)").numbers()
     assert [ours, ours_squared] == pytest.approx([library, library_squared], abs=0.11)
     assert ours == pytest.approx(exact_chain(4)[2], rel=0.06)
     assert ours - ours_squared > 0.25
 
 
 @claim(
-    "Both histograms follow the target, and both rules find 2.5. But the heat bath accepts less "
-    "often at every $R$, and here its $\\tau$ is about half as long again.",
-    "No rule can accept more than Metropolis's",
+    "The curves show that Barker's rule accepts less often at every $R$. Both rules find 2.5, "
+    "but with Barker's rule $\\tau$ is about 1.5 times as long.",
+    "No valid rule accepts more often than the Metropolis rule. The reason is that",
+    "For $R = 3$, Barker's rule accepts the move with probability $\\frac34$, and the move back "
+    "with probability $\\frac14$. The Metropolis rule gives 1 and $\\frac13$.",
 )
-def test_the_heat_bath_is_right_but_slower(lesson):
-    shown = lesson('"heat-bath", "--"')
-    (ratio, ours), (_, theirs) = shown.xy("metropolis"), shown.xy("heat-bath")
+def test_barkers_rule_is_right_but_slower(lesson, quoted, said):
+    curves, shown = lesson("# Plot: the two acceptance"), lesson("rule=rule")
+    (ratio, ours), (_, theirs) = curves.xy("Metropolis"), curves.xy("Barker")
     assert (theirs < ours)[1:].all()
     assert (ours == np.minimum(1, ratio)).all()
     assert theirs == pytest.approx(ratio / (1 + ratio))
-    for outline in shown.panels[1].patches:
-        corners = outline.get_xy()[1:-1]
-        x, heights = (corners[::2, 0] + corners[1::2, 0]) / 2, corners[::2, 1]
-        assert shown.height(1, 0, abs(heights - TARGET.pdf(x)).max()) < 0.04
+    r = said("For $R = #")
+    example = [*np.interp([r, 1 / r], ratio, theirs), np.interp(1 / r, ratio, ours)]
+    assert fractions(quoted[-1]) == pytest.approx(example, abs=1e-3)
     first, second = shown.numbers("metropolis")[:4], shown.numbers("heat-bath")
     for _, _, mean, error in (first, second):
-        assert abs(mean - 2.5) < 3 * error < 0.06
-    assert second[1] / first[1] == pytest.approx(1.5, abs=0.1)
+        assert abs(mean - 2.5) < error < 0.02
+    assert second[1] / first[1] == pytest.approx(said("about # times"), abs=0.1)
     assert [first[1], second[1]] == pytest.approx(
         [exact_chain(4)[2], exact_chain(4, True)[2]], 0.06
     )
     assert exact_chain(4, True)[2] / exact_chain(4)[2] == pytest.approx(1.5, abs=0.05)
 
+    def mean_square(seed, rule):
+        run = mclib.metropolis(
+            shown.names["log_w"], 0, 2000, step=4, walkers=150, rule=rule, rng=seed
+        )
+        return np.mean(run.samples**2)
+
+    rules = ("metropolis", "heat-bath")
+    assert seed_of(shown) == first_typical(lambda seed: [mean_square(seed, rule) for rule in rules])
+
 
 @claim(
-    "$\\delta = 4$, and nearly half of the trials are refused. With $\\delta = 0.2$, over 97% are "
-    "accepted.",
-    "It rises, by a factor of over a hundred. Tiny steps are accepted because they go nowhere.",
-    "The trace is a slow meander, the histogram is lumpy, and the autocorrelation has far to fall "
-    "even after 100 steps. The $\\tau$ shown is too small, because 5,000 steps are too few",
+    "With $\\delta = 4$, the acceptance rate is 55%. With $\\delta = 0.2$, it is over 97%.",
+    "The larger step, by a factor of over a hundred. Tiny steps are accepted because they hardly "
+    "change $w$",
+    "The panels show the trace, the histogram of the positions, and $\\rho_k$ for $f(x) = x$. "
+    "The line below them gives",
+    "Press **Too small**. The trace changes slowly, the histogram is uneven, and $\\rho_k$ is "
+    "still large at lag 100.",
+    "A short chain gives too small a $\\tau$",
+    "You can see this in the explorer",
+    "Press **Too small**, and note $\\tau$ at 5,000 steps.",
     guide="No: it meanders, and τ is far longer.",
     demos="This chain accepts 55% of its trials. Would one that accepts over 97% be better?",
 )
@@ -303,24 +468,26 @@ def test_tiny_steps_are_accepted_and_go_nowhere(said):
             and 40 * tau(good) < tau(small) < exact_chain(0.2)[2]
         )
 
-    assert round(chain(seed=1).number()) == said("accepts #% of")
+    assert round(chain(seed=1).number()) == said("accepts #% of") == said("rate is #%")
     assert usually(holds)
     long, short = (chain(preset, seed=1).settings["delta"] for preset in (None, "Too small"))
-    assert [long, short] == [said("\\delta = #$, and"), said("With $\\delta = #$")]
+    assert [long, short] == [said("\\delta = #$, the"), said("\\delta = #$, it")]
     assert exact_chain(short)[2] > said("a factor of over #") * exact_chain(long)[2]
 
 
-@claim("With 200,000 it is near 800.")
+@claim(
+    "With 200,000 steps, $\\tau$ rises to about 800.",
+)
 def test_a_long_chain_measures_the_tau_of_tiny_steps(said):
-    n, near = said("With # it is near #")
+    n, near = said("With # steps, $\\tau$ rises to about #")
     delta = chain("Too small", seed=1).settings["delta"]
     assert exact_chain(delta)[2] == pytest.approx(near, rel=0.03)
     assert usually(lambda seed: abs(tau(chain("Too small", n=n, seed=seed)) / near - 1) < 0.2)
 
 
 @claim(
-    "Press **Too large**. Nearly every trial lands far out in the tail and is refused. The trace "
-    "is a row of flat shelves, and $\\tau$ is some ten times as long.",
+    "Press **Too large**. Nearly every proposal lands far from the peak, and is rejected. The "
+    "trace has long horizontal pieces, and $\\tau$ is about ten times as long",
     guide="Then shelves",
 )
 def test_huge_steps_make_shelves():
@@ -333,36 +500,51 @@ def test_huge_steps_make_shelves():
 
 
 @claim(
-    "The least $\\tau$, a little under 4, comes near $\\delta = 6$, where about 41% of the trials "
-    "are accepted. The valley is wide.",
-    "Here that means $\\delta = 7.5$, and costs only about a tenth more.",
+    "Try $\\delta = 6$, which is near the best value. The acceptance rate is about 41%.",
+)
+def test_the_explorer_near_the_best_step(said):
+    delta, rate = said("\\delta = #"), said("about #%")
+    assert exact_chain(delta)[2] < min(exact_chain(5)[2], exact_chain(7.5)[2])
+    assert usually(lambda seed: abs(chain(delta=delta, seed=seed).number() - rate) < 1.5)
+
+
+@claim(
+    "The same nine values of $\\tau$ are drawn",
+    "The smallest $\\tau$, a little under 4, comes near $\\delta = 6$, where about 41% of the "
+    "proposals are accepted. The minimum is wide",
+    "means $\\delta = 7.5$ here, and makes $\\tau$ only about a tenth larger.",
 )
 def test_the_best_step_and_the_rule_of_thumb(lesson, said):
-    left, right = lesson("deltas = ").panels
+    left, right = lesson("# Plot: τ against").panels
     (deltas, taus), (accepted, _) = left.lines[0].get_xydata().T, right.lines[0].get_xydata().T
     best, third = taus.argmin(), abs(accepted - 1 / 3).argmin()
     assert (deltas[best], deltas[third]) == (said("near $\\delta = #"), said("means $\\delta = #"))
     assert taus[best] == pytest.approx(3.6, abs=0.15)
     assert accepted[[best, third]] == pytest.approx([said("about #%") / 100, 1 / 3], abs=0.005)
     least, usual = (exact_chain(deltas[k])[2] for k in (best, third))
-    assert taus[third] / taus[best] - 1 == pytest.approx(said("about # more"), abs=0.05)
-    assert usual / least - 1 == pytest.approx(said("about # more"), abs=0.01)
+    assert taus[third] / taus[best] - 1 == pytest.approx(said("about # larger"), abs=0.05)
+    assert usual / least - 1 == pytest.approx(said("about # larger"), abs=0.01)
     assert taus[(deltas >= 3) & (deltas <= 10)].max() < 2 * taus[best]
 
 
 @claim(
-    "The naive bar is six times too short, and where it promises 95% it delivers about a quarter. "
-    "The honest one matches the real scatter."
+    "The formula with $\\tau$ matches the standard deviation of the estimates. The formula "
+    "without $\\tau$ is six times too small.",
+    "whose $\\tau$ is about 37",
 )
-def test_only_the_honest_error_bar_covers(lesson):
-    _, scatter, naive, naive_cover, honest, honest_cover = lesson("naive = ").numbers()
-    assert round(scatter / naive) == 6
-    assert naive_cover == pytest.approx(25, abs=5)
-    assert honest == pytest.approx(scatter, rel=3 / 800**0.5)
-    assert honest_cover == pytest.approx(95, abs=3)
+def test_only_the_error_bar_with_tau_covers(lesson, said):
+    shown = lesson("naive = ")
+    spread, naive, correct = shown.numbers()
+    assert round(spread / naive) == said("is # times")
+    assert correct == pytest.approx(spread, rel=3 / 800**0.5)
+    assert np.mean(abs(shown.names["means"]) < 2 * naive) == pytest.approx(0.25, abs=0.05)
+    assert np.mean(abs(shown.names["means"]) < 2 * correct) == pytest.approx(0.95, abs=0.03)
+    assert exact_chain(1)[2] == pytest.approx(said("is about #"), abs=1)
 
 
-@claim("the library warns you of one that is under 50 times its $\\tau$")
+@claim(
+    "at least $50\\,\\tau$ steps**. The library warns you if a chain is shorter.",
+)
 def test_a_short_chain_is_warned_of():
     series = np.random.default_rng(1).normal(size=400).repeat(20)
     assert mclib.autocorrelation_time(series) == pytest.approx(20, rel=0.3)
@@ -374,17 +556,19 @@ def test_a_short_chain_is_warned_of():
         assert bool(doubts) == (n < 50 * memory)
 
 
-@claim("the average gets no better, and soon it gets worse")
+@claim(
+    "the standard error does not fall, and with strong thinning it rises",
+)
 def test_thinning_does_not_help(lesson):
-    scatter = lesson("paths[::every]").numbers()[2::3]
+    scatter = lesson("paths[::every]").numbers()[1::2]
     assert scatter == sorted(scatter)
     assert scatter[1] < 1.05 * scatter[0] < scatter[2] < scatter[3]
 
 
 @claim(
-    "From $x = 40$ the walker takes about 150 steps to come down to the target. Those few points, "
-    "3% of the chain, raise the mean of $x^2$ from 2.5 to about 20.",
-    "**Burnt in** leaves a safe margin.",
+    "From $x = 40$, the walker needs about 150 steps to reach the peak. These few points raise "
+    "the mean of $x^2$ from 2.5 to about 20.",
+    "**Burnt in** discards 300 steps, which is enough.",
     guide="a mean of 22 for 2.5, and its cure.",
 )
 def test_a_far_start_spoils_the_mean_until_it_is_burnt_in():
@@ -402,8 +586,9 @@ def test_a_far_start_spoils_the_mean_until_it_is_burnt_in():
 
 
 @claim(
-    "Raise the burn-in one notch at a time. The estimate drops, and then stops changing.",
-    "start near the peak if you know where it is. Set the start to 0, and no burn-in is needed.",
+    "Raise the burn-in slider, 50 steps at a time. The estimate drops, and then stops changing.",
+    "Set the start and the burn-in to 0. In one dimension, a start near the peak needs almost no "
+    "burn-in.",
 )
 def test_the_estimate_settles_as_the_burn_in_grows():
     def holds(seed):
@@ -415,7 +600,10 @@ def test_the_estimate_settles_as_the_burn_in_grows():
     assert usually(holds)
 
 
-@claim("A chain's `estimate` warns you if its first steps sway the result, but silence is no proof")
+@claim(
+    "It warns you if the first steps seem to bias the result, although it cannot detect every "
+    "such case.",
+)
 def test_a_far_start_is_warned_of():
     far = mclib.metropolis(lambda x: -0.2 * x * x, 40, 20_000, step=1, rng=1)
     with pytest.warns(Warning) as caught:  # noqa: PT030
@@ -428,7 +616,9 @@ def test_a_far_start_is_warned_of():
     assert not doubts
 
 
-@claim("Once it passes, it drives the explorer.")
+@claim(
+    "When your function passes, the next cell uses it in the explorer.",
+)
 def test_a_students_walk_drives_the_explorer(lesson):
     names = lesson("def walk(").names
 
@@ -441,12 +631,15 @@ def test_a_students_walk_drives_the_explorer(lesson):
 
 @claim("Both variances are close to 2.5.")
 def test_a_crowd_on_a_plane_has_the_targets_variance(lesson):
-    assert lesson("def walk_together").numbers() == pytest.approx([2.5, 2.5], abs=0.11)  # 3 errors
+    assert lesson("def log_w_plane").numbers() == pytest.approx([2.5, 2.5], abs=0.11)  # 3 errors
 
 
 @claim(
-    "Drag the steps back to 1 and press play. The crowd first falls onto the ring, and then "
-    "creeps round it. The second part takes far longer than the first."
+    "The left panel shows 400 walkers on a shaded target, which at first is a ring. All of them "
+    "start at $(-3, -3)$. The right panel shows the fraction of the walkers with $x > 0$, which "
+    "should approach one half. The line below gives",
+    "Drag the steps back to 1 and press play. The walkers first reach the ring, and then spread "
+    "around it. The second part takes far longer than the first.",
 )
 def test_the_crowd_finds_the_ring_long_before_it_goes_round():
     def on_ring(shown):
@@ -458,15 +651,15 @@ def test_the_crowd_finds_the_ring_long_before_it_goes_round():
         )
 
     assert on_ring(walkers(steps=1)) < 0.2
+    assert (abs(walkers(steps=1).xy("400 walkers") + 3) <= 1).all()
     assert usually(holds)
     assert walkers(steps=500).numbers()[1] == pytest.approx(200, abs=30)
 
 
 @claim(
-    "Choose the **narrow ridge**, at 50 steps. With $\\delta = 0.2$, about 82% of the trials are "
-    "accepted, but no walker has reached $x > 0$. With $\\delta = 3$ most trials fall off the "
-    "ridge and only about 12% are accepted, yet half of the crowd is there. A few long strides "
-    "beat many short ones."
+    "Choose the **narrow ridge**, a long and thin target, at 50 steps. With $\\delta = 0.2$, "
+    "about 82% of the proposals are accepted, but no walker has reached $x > 0$. With $\\delta = "
+    "3$, only about 12% are accepted, yet half of the walkers are there.",
 )
 def test_long_steps_win_on_the_ridge():
     def holds(seed):
@@ -480,11 +673,13 @@ def test_long_steps_win_on_the_ridge():
 
 
 @claim(
-    "No. Each walker explores its own peak, with a healthy acceptance and a short measured",
-    "crossings are too rare to help",
-    "The acceptance is a healthy 46%, yet after 500 steps only a handful of the 400 walkers are on "
-    "the right-hand peak. Now press **Freed**. A step long enough to jump the valley is accepted "
-    "only 5% of the time, and gets the right answer.",
+    "No. Each walker samples its own peak, with an ordinary acceptance rate and a short measured",
+    "crossings are too rare for a run of this length",
+    "The acceptance rate is an ordinary 46%, yet after 500 steps only a few of the 400 walkers "
+    "are on the right-hand peak. Now press **Freed**",
+    "Only 5% of the proposals are accepted, but the walkers divide equally between the peaks.",
+    "for a very long time on one peak",
+    "Chains that start on different peaks will disagree",
     guide="No: 46% accepted and wrong; 5% and right.",
 )
 def test_the_acceptance_does_not_reveal_a_missed_peak():
@@ -496,6 +691,8 @@ def test_the_acceptance_does_not_reveal_a_missed_peak():
     assert usually(holds)
     alone = mclib.metropolis(PLANE_TARGETS["two peaks"], [-2.5, 0], 1000, step=1, rng=1)
     assert mclib.autocorrelation_time(alone.samples[:, 0]) < 15
+    other = mclib.metropolis(PLANE_TARGETS["two peaks"], [2.5, 0], 1000, step=1, rng=1)
+    assert other.samples[:, 0].mean() - alone.samples[:, 0].mean() > 4
 
 
 def pair_energy(s):
@@ -503,44 +700,95 @@ def pair_energy(s):
 
 
 @claim(
-    "Both traces fall from the scattered start, and level off well within the burn-in.",
-    "In this run the check is two standard errors above 45",
-    "With the pair forces the mean is about $-10$",
-    "On the right is that run's end, seen from above. The atoms have gathered into a "
-    "loose cluster.",
-    "It took 24,000 trials",
+    "$\\langle E \\rangle = 90 \\times \\frac12 = 45$",
+    "The trace of the energy rises from 0 within a few hundred steps, and then varies around 45. "
+    "We started at the peak of $w$, and still we need a burn-in.",
+    "a typical point is far from the peak",
+    "The result agrees with 45. It needed 30,000 values of $w$",
+)
+def test_a_start_at_the_peak_needs_a_burn_in_in_90_dimensions(lesson, said):
+    exact, cell = stats.chi2(90, scale=0.5), lesson("def log_w_trap")
+    assert exact.mean() == said("frac12 = #") == said("agrees with #")
+    assert exact.cdf(20) < 1e-5
+    assert len(cell.names["energies"]) == said("needed # values")
+    assert (lesson("# Plot: the trace of").xy("chain")[1] == cell.names["energies"][:6000]).all()
+    mean, error = lesson("energies[1000:]").numbers()
+    assert abs(mean - exact.mean()) < error
+
+    @cache
+    def energies(seed):
+        return cell.again(seed, re.sub(r"rng=\d+", "rng=rng", cell.source)).names["energies"]
+
+    assert usually(
+        lambda seed: energies(seed)[0] < 5 and 100 < np.argmax(energies(seed) > 38) < 600
+    )
+    assert seed_of(cell) == first_typical(lambda seed: energies(seed)[1000:].mean())
+
+
+@claim(
+    "The pair energy is 2 at $s = 0$, and $-0.31$ at $s = 2$, and nearly 0 at $s = 5$.",
+)
+def test_the_example_of_a_pair_energy(lesson, said):
+    of_atom = lesson("def trap_and_pairs").names["trap_and_pairs"]
+    found = [round(of_atom(np.zeros(3), np.array([[s, 0, 0]])), 2) for s in (0, 2, 5)]
+    assert found == [said("is # at"), said("$#$ at $s = 2"), said("nearly #")]
+    assert found == pytest.approx(pair_energy(np.array([0, 2, 5])), abs=0.005)
+
+
+@claim(
+    "On the left, both traces fall from a high starting energy, and become level well within a "
+    "burn-in of 100 sweeps. The other two panels show the atoms from above",
+    "The atoms gather in a cluster in both runs.",
+    "The two clusters have nearly the same size. So it is the trap that makes the cluster",
+    "The check agrees with 45. With the pair forces, the mean energy is about $-10$",
+    "most pairs are at distances where the pair energy is negative. This run took 24,000 "
+    "proposals.",
 )
 def test_thirty_atoms_settle_into_a_cluster(lesson):
-    shown = lesson("start = rng.uniform")
-    free, free_error, paired, paired_error = shown.numbers()
-    assert round((free - 45) / free_error) == 2
+    shown = lesson("# Plot: the traces")
+    free, free_error, paired, paired_error = lesson("energies[100:]").numbers()
+    assert abs(free - 45) < free_error
     assert abs(paired + 10) < 2 * paired_error < 1.5
-    for name in ("trap alone", "with pairs"):
+    for panel, name in enumerate(("trap alone", "with pairs"), 1):
         energies = shown.xy(name)[1]
         mean, spread = energies[100:].mean(), energies[100:].std()
         assert shown.height(0, mean, energies[0]) > 0.6
         assert energies[50:100].mean() == pytest.approx(mean, abs=1.5 * spread)
-    atoms, energies = shown.names["atoms"], shown.names["energies"]
+        assert np.hypot(*shown.xy("end", panel)).max() < 4
+        assert shown.xy("end", panel).std() < shown.xy("start", panel).std() / 2
+    atoms, energies = shown.names["pair_atoms"], shown.names["pair_energies"]
     assert energies[-1] == pytest.approx(np.sum(atoms**2) / 2 + pair_energy(pdist(atoms)).sum())
+    assert np.mean(pair_energy(pdist(atoms)) < 0) > 0.7
     assert (len(energies) - 1) * len(atoms) == 24_000
-    assert (shown.xy("end") == atoms[:, :2].T).all()
-    assert np.hypot(*shown.xy("end")).max() < 4
-    assert shown.xy("end").std() < shown.xy("start").std() / 2
+    assert (shown.xy("end", 2) == atoms[:, :2].T).all()
+    start, *ends = lesson("distances = ").numbers()
+    assert ends == pytest.approx([stats.maxwell.mean()] * 2, abs=0.25)  # two standard errors
+    assert start > 2.5 * max(ends)
 
 
-@claim("on average, which makes 45", "which chance allows; run the cell again to see")
-def test_other_runs_of_the_check_scatter_about_45(lesson):
-    names, off = lesson("start = rng.uniform").names, []
-    for seed in range(1, 7):
+@claim(
+    "we know that its mean energy is 45",
+)
+def test_the_check_is_a_typical_run_and_others_scatter_about_45(lesson):
+    cell, off = lesson("start = rng.uniform"), []
+
+    def mean_energy(seed):
         rng = np.random.default_rng(seed)
-        kept = names["simulate"](names["trap"], names["start"], 1.5, 2000, rng)[1][100:]
-        error = kept.std() * np.sqrt(mclib.autocorrelation_time(kept) / len(kept))
+        start = rng.uniform(-5, 5, (30, 3))
+        kept = cell.names["simulate"](cell.names["trap"], start, 1.5, 800, rng)[1][100:]
+        with collected():
+            error = kept.std() * np.sqrt(mclib.autocorrelation_time(kept) / len(kept))
         off.append((kept.mean() - 45) / error)
+        return kept.mean()
+
+    assert seed_of(cell) == first_typical(mean_energy)
     assert min(off) < 0 < max(off)
     assert abs(np.mean(off)) < 3 / np.sqrt(len(off))
 
 
-@claim("Each such move keeps the distribution $w$, and so does a **sweep**")
+@claim(
+    "Each such move keeps the distribution stationary, and so a whole sweep does too.",
+)
 def test_moving_every_atom_at_once_gives_the_same_energy(lesson):
     def log_w(points):
         apart = np.array([pdist(each.reshape(30, 3)) for each in points])
@@ -550,18 +798,21 @@ def test_moving_every_atom_at_once_gives_the_same_energy(lesson):
     together = mclib.metropolis(log_w, start, 16_000, step=0.25, walkers=4, rng=1)
     energies = np.array([-log_w(x) for x in together.samples[2000::20]])
     error = energies.std() * np.sqrt(mclib.autocorrelation_time(energies) / energies.size)
-    swept, swept_error = lesson("start = rng.uniform").numbers()[2:]
+    swept, swept_error = lesson("energies[100:]").numbers()[2:]
+    radius = np.linalg.norm(together.samples[2000::20].reshape(-1, 3), axis=1).mean()
+    assert radius == pytest.approx(stats.maxwell.mean(), rel=0.06)  # as in the trap alone
     assert abs(swept - energies.mean()) < 3 * np.hypot(error, swept_error) < 2.5
 
 
 @claim(
-    "The target $e^{-x}$ lives on $x > 0$. When a trial is negative, you could (a) reject it and "
-    "count the old point, (b) draw trials again until one is positive, or (c) replace it by $|x'|$",
+    "A target is $e^{-x}$ for $x > 0$, and 0 elsewhere. When a proposal is negative, you could "
+    "(a) reject it and record the old point, (b) draw proposals again until one is positive, or "
+    "(c) replace it by $|x'|$",
     "which should be 1.",
     "(a) is the ordinary rule",
     "(c) is right too",
     "(b) is wrong.",
-    "The walker spends too little time there, and $\\langle x \\rangle$ comes out high.",
+    "The walker spends too little time there, and $\\langle x \\rangle$ is too high.",
 )
 @pytest.mark.parametrize("at_the_wall", ["reject", "draw again", "reflect"])
 def test_drawing_again_at_a_wall_is_biased(lesson, said, at_the_wall):
