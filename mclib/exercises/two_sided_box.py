@@ -14,7 +14,7 @@ from mclib.exercises.checker.samples import Law, require_independence, require_s
 from mclib.exercises.checker.verdict import EXACT, SAMPLED
 from mclib.methods.arguments import Array
 
-RULE = "Does exactly one particle cross in each step, from the left with chance left / particles?"
+RULE = "Does one particle cross in every step, from the left with probability left / particles?"
 
 
 def two_sided_box(particles: int, left: int, steps: int, rng: np.random.Generator) -> list[int]:
@@ -27,8 +27,8 @@ def two_sided_box(particles: int, left: int, steps: int, rng: np.random.Generato
 
 @exercise(
     two_sided_box,
-    hint="What is the chance that a particle chosen at random is on the left? If it is, "
-    "which way does the count go?",
+    hint="What is the probability that a particle chosen at random is on the left? If it is on "
+    "the left, does the count rise or fall?",
 )
 def _two_sided_box(exam: Exam) -> None:
     for setting in ((1000, 900, 20_000), (6, 0, 100_000), (25, 25, 100_000), (10, 8, 20_000)):
@@ -95,7 +95,7 @@ def _signs(counts: Array, particles: int, left: int) -> Signs:
         fits = np.min(_misfits(before[where], fell[where], chance[where])) > evidence.FITS
         return bool((single | held).all() and fits)
 
-    afresh = "It must be worked out afresh at each step."
+    each_step = "It must be calculated again at each step."
     signs = {
         "the count is recorded before the step, and not after it.": counts[0] == left
         and single[1:].all(),
@@ -105,11 +105,11 @@ def _signs(counts: Array, particles: int, left: int) -> Signs:
         "in some steps the count stays as it was. Exactly one particle must cross.": (
             (counts == before) & inside
         )[1:].any(),
-        "the two probabilities are swapped. The fuller side must be the likelier to lose one.": (
+        "the two probabilities are swapped. The fuller side must tend to lose particles.": (
             follows(1 - before / particles)
         ),
-        f"the chance stays as it was at the start. {afresh}": follows(left / particles),
-        f"the chance is always 1/2. {afresh}": follows(0.5) or follows(0.5, inside),
+        f"the probability keeps its starting value. {each_step}": follows(left / particles),
+        f"the probability is always 1/2. {each_step}": follows(0.5) or follows(0.5, inside),
     }
     for top, bottom, fraction in (
         (1, 0, "(left + 1) / particles"),
@@ -118,19 +118,19 @@ def _signs(counts: Array, particles: int, left: int) -> Signs:
         (0, -1, "left / (particles − 1)"),
     ):
         chance = (before + top) / (particles + bottom)
-        signs[f"an off-by-one: the chance is {fraction}."] = follows(chance) or follows(
-            chance, inside
-        )
+        signs[f"a number is off by one: the probability is {fraction}."] = follows(
+            chance
+        ) or follows(chance, inside)
     return signs
 
 
 def _falls(panel: Any, states: Any, fell: Any, particles: int) -> None:
     visits = np.bincount(states)
     often = np.flatnonzero(visits >= 30)
-    share = np.bincount(states, fell)[often] / visits[often]
-    panel.plot(often, share, "o", color=SAMPLED, markersize=4, label="yours")
+    fraction = np.bincount(states, fell)[often] / visits[often]
+    panel.plot(often, fraction, "o", color=SAMPLED, markersize=4, label="yours")
     panel.plot([0, particles], [0, 1], color=EXACT, label="expected")
-    panel.set(xlabel="count on the left", ylabel="share of steps down")
+    panel.set(xlabel="count on the left", ylabel="fraction of steps that lower it")
 
 
 def return_time(particles: int, n: int, rng: np.random.Generator) -> list[int]:
@@ -147,8 +147,8 @@ def return_time(particles: int, n: int, rng: np.random.Generator) -> list[int]:
 
 @exercise(
     return_time,
-    hint="Take a step before you ask whether the box is back, and start the clock again at "
-    "each return.",
+    hint="Make a step before you test whether all the particles are on the left. Count the "
+    "steps from 0 again after each return.",
 )
 def _return_time(exam: Exam) -> None:
     for particles, n in ((3, 20_000), (5, 10_000), (9, 1000)):
@@ -158,14 +158,14 @@ def _return_time(exam: Exam) -> None:
             "one step too many is counted.": law(loc=1),
             "it stops at all-right as well as at all-left.": _waits(particles, [0, particles]),
             "it waits for all-right, not for all-left.": _waits(particles, [0]),
-            "it asks whether the box is back before taking a step.": np.zeros_like,
+            "it tests for all-left before making a step.": np.zeros_like,
         }
-        ask = "Does each wait count from 0, and end only at all-left, however long that takes?"
+        ask = "Is each return time counted from 0, and does it end only at all-left?"
         require_sampler(exam, particles, n=n, law=law, mistakes=mistakes, ask=ask)
 
 
 def _waits(particles: int, ends: list[int]) -> Law:
-    """The law of the steps from all-left until the count is one of `ends`."""
+    """The distribution of the number of steps from all-left until the count is one of `ends`."""
     left = np.arange(particles + 1) / particles
     step = np.diag(left[1:], -1) + np.diag(1 - left[:-1], 1)
     away, chances = np.eye(particles + 1)[-1], []
@@ -174,3 +174,55 @@ def _waits(particles: int, ends: list[int]) -> Law:
         chances.append(away[ends].sum())
         away[ends] = 0
     return stats.rv_discrete(values=(np.arange(1, len(chances) + 1), chances))
+
+
+def mixing(size: int, steps: int, n: int, rng: np.random.Generator) -> list[int]:
+    results = []
+    for _ in range(n):
+        red = size  # the number of red particles on the left
+        for _ in range(steps):
+            red_leaves = rng.random() < red / size
+            red_arrives = rng.random() < (size - red) / size
+            if red_leaves:
+                red -= 1
+            if red_arrives:
+                red += 1
+        results.append(red)
+    return results
+
+
+@exercise(
+    mixing,
+    hint="If `red` red particles are on the left, how many are on the right? Find the colours of "
+    "both chosen particles, each with its own uniform number, before you change `red`.",
+)
+def _mixing(exam: Exam) -> None:
+    for size, steps in ((4, 3), (6, 5), (20, 8)):
+        red = np.arange(size + 1) / size  # the fraction of the left side that is red
+        blue = 1 - red
+        after = partial(_after_steps, steps=steps)
+        law = after(red**2, blue**2)
+        mistakes = {
+            "that is the number of red particles on the right.": after(red**2, blue**2, start=0),
+            "one step too few is made.": after(red**2, blue**2, steps=steps - 1),
+            "one step too many is made.": after(red**2, blue**2, steps=steps + 1),
+            "the number changes in every step. Exchanging equal colours must not change it.": (
+                after(red, blue)
+            ),
+            "one uniform number chooses both particles. Each needs its own.": after(
+                (red - blue).clip(0), (blue - red).clip(0)
+            ),
+            "the number is changed before the second particle is chosen.": after(
+                red * (red - 1 / size), blue**2
+            ),
+        }
+        ask = "Does every run start with `size` red particles on the left, and none on the right?"
+        require_sampler(exam, size, steps, n=3000, law=law, mistakes=mistakes, ask=ask)
+
+
+def _after_steps(fall: Array, rise: Array, steps: int, start: int = -1) -> Law:
+    """The distribution of a count that falls or rises by 1 with these probabilities, or stays."""
+    step = np.diag(fall[1:], -1) + np.diag(1 - fall - rise) + np.diag(rise[:-1], 1)
+    probabilities = np.linalg.matrix_power(step, steps)[start]
+    possible = np.flatnonzero(probabilities > 1e-14)
+    return stats.rv_discrete(values=(possible, probabilities[possible]))

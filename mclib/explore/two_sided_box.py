@@ -19,7 +19,7 @@ STARTS = {"all on the left": 1000, "750 on the left": 750, "none on the left": 0
 
 
 def box() -> Explorer:
-    """A thousand particles finding their way to both sides of a box."""
+    """The Ehrenfest urn: 1,000 particles spread over the two sides of a box."""
     particles, most, settled = 1000, 10_000, 2500
     k, edges = np.arange(420, 580), np.arange(420, 581, 4) - 0.5
     ways = gammaln(particles + 1) - gammaln(k + 1) - gammaln(particles - k + 1)
@@ -46,15 +46,15 @@ def box() -> Explorer:
         time, end = np.linspace(0, steps, 200), settled if steps <= settled else most
         mean = particles / 2 + (counts[0] - particles / 2) * (1 - 2 / particles) ** time
         plots.exact(trace, time, mean, "exact mean", lw=1, ls="--")
-        plots.label(trace, "step, t", "$n_L$", (-0.03 * end, 1.03 * end), (-30, particles + 30))
+        plots.label(trace, "step, t", "count", (-0.03 * end, 1.03 * end), (-30, particles + 30))
         plots.ticks(trace.xaxis, [0, 500, 1500, settled] if end == settled else [0, most / 2, most])
         plots.ticks(trace.yaxis, [0, particles // 2, particles])
         trace.grid(axis="y", color=BAND)
         trace.set_axisbelow(True)
-        tallest = plots.histogram(pile, counts[settled + 1 :], edges, "time spent")
+        tallest = plots.histogram(pile, counts[settled + 1 :], edges, "sampled counts")
         plots.exact(pile, k, binomial, "binomial")
-        plots.label(pile, "$n_L$", "probability", (420, 580), (0, plots.room_for(tallest, 0.05)),
-                    title=f"steps past {settled:,}")  # fmt: skip
+        plots.label(pile, "count", "probability", (420, 580), (0, plots.room_for(tallest, 0.05)),
+                    title=f"after step {settled:,}")  # fmt: skip
         return (
             f"After {steps:,} steps, {counts[-1]} are on the left. "
             f"The exact mean is {mean[-1]:.1f}."
@@ -88,23 +88,27 @@ def box_sizes(run: Callable[..., Any] | None = None) -> Explorer:
             given, rng = (particles, particles, length * particles), np.random.default_rng(seed)
             steps = run(*given, rng) if run else two_sided_box(*given, rng=rng)
             counts = returned("run", steps, length * particles)
-            share = np.append(particles, counts) / particles
-            shown = np.arange(0, len(share), max(particles // 20, 1))
-            trace.plot(shown / particles, share[shown], color=color, lw=1.1 if marker == "s" else 2)
-            scatter = np.sqrt(np.mean((share[settled * particles :] - 0.5) ** 2))
-            scaling.plot(particles, scatter, marker, color=color, ms=9, label=name)
-            # A bounce in the first few steps is no return: the box must have evened out first.
-            evened = np.minimum.accumulate(share) <= 0.5
-            back = np.flatnonzero(evened & (share == 1)) / particles
+            fraction = np.append(particles, counts) / particles
+            shown = np.arange(0, len(fraction), max(particles // 20, 1))
+            trace.plot(
+                shown / particles, fraction[shown], color=color, lw=1.1 if marker == "s" else 2
+            )
+            sigma = np.sqrt(np.mean((fraction[settled * particles :] - 0.5) ** 2))
+            scaling.plot(particles, sigma, marker, color=color, ms=9, label=name)
+            # A return counts only after the box has reached an equal split.
+            evened = np.minimum.accumulate(fraction) <= 0.5
+            back = np.flatnonzero(evened & (fraction == 1)) / particles
             trace.plot(back, 0 * back + 1.05, "v", color=EXACT, ms=8, label="return to all-left")
             lines.append(
-                f"N = {particles:,}: scatter {scatter:#.2g} (exact {0.5 / particles**0.5:#.2g}), "
-                f"returns {len(back)}."
+                f"N = {particles:,}: standard deviation {sigma:#.2g} "
+                f"(exact {0.5 / particles**0.5:#.2g}), returns {len(back)}."
             )
-        plots.label(trace, "steps per particle, t / N", "$n_L$ / N", (0, length), (-0.02, 1.1))
+        plots.label(
+            trace, "steps per particle, t / N", "fraction on the left", (0, length), (-0.02, 1.1)
+        )
         plots.exact(scaling, sizes, 0.5 / np.sqrt(sizes), "1 / (2√N)", linewidth=1)
         plots.label(
-            scaling, "particles, N", "scatter of $n_L$ / N", (1.5, 3e4), (0.002, 0.6), log="xy"
+            scaling, "particles, N", "standard deviation", (1.5, 3e4), (0.002, 0.6), log="xy"
         )
         return " ".join(lines)
 
@@ -115,6 +119,7 @@ def box_sizes(run: Callable[..., Any] | None = None) -> Explorer:
             "large": Slider("large N", round_counts(50, 20_000), 1000),
         },
         panels=(2, 1),
-        description="The share on the left in a small and a large box, and its scatter against N.",
+        description="The fraction of the particles on the left in a small and a large box, "
+        "and its standard deviation against N.",
         repeatable=run is None,
     )

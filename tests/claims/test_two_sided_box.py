@@ -1,5 +1,7 @@
+import math
+from fractions import Fraction
 from functools import cache
-from itertools import cycle
+from itertools import cycle, product
 from types import SimpleNamespace
 
 import numpy as np
@@ -12,14 +14,22 @@ from mclib import explore
 from shown import see
 
 NOT_CLAIMS = claim(
-    "Press **One relaxation time** to find out.",
-    "This is **equilibrium**.",
-    "That is the second law of thermodynamics.",
-    "The rule has no direction in time. The direction comes from the *start*",
-    "You can catch this without running anything",
-    "With every particle on the left, the next move must be to the right.",
+    "No force causes this. The fuller side simply has",
+    'We will derive its "binomial" curve later.',
+    "The next section explains this name.",
+    "These changes are called **fluctuations**.",
+    "the box is in **equilibrium**",
+    "The **second law of thermodynamics** says",
+    "Our box shows why.",
+    "Here is the first explorer again",
+    "is called **periodic**",
+    "So take care when you keep only some of the steps.",
+    "This answers Loschmidt.",
+    "The direction that we see comes from the *start*. We did not wait",
+    "We put it there",
+    "**test the rule on an extreme case**",
 )
-JITTER = np.sqrt(250)
+SIGMA = np.sqrt(250)
 
 
 @cache
@@ -43,6 +53,12 @@ def returns(**moves):
     return shown.number("returns")
 
 
+def first_typical(results):
+    """The first seed whose result is in the middle half."""
+    low, high = np.quantile(results, [0.25, 0.75])
+    return next(seed for seed in SEEDS if low <= results[seed - 1] <= high)
+
+
 def transitions(particles):
     """Row n holds the chances of the next count, when n are on the left."""
     left = np.arange(particles + 1) / particles
@@ -57,16 +73,42 @@ def transitions_of(box, particles):
     return np.array([np.bincount(row, minlength=particles + 1) for row in ends]) / len(u)
 
 
-@claim("Those are the last five counts of 10,000 steps, for 1,000 particles that all began")
+@claim(
+    "$P(3 \\to 2) = 3/4$ and $P(3 \\to 4) = 1/4$",
+    "The five boxes are the five states of 4 particles",
+    "labelled with its transition probability",
+    "a step towards the middle state is more probable",
+)
+def test_the_state_diagram_shows_the_lessons_rule(lesson, said):
+    step = transitions_of(lesson("def box(").names["box"], 4)
+    assert [step[3, 2], step[3, 4]] == said("2) = #$ and $P(3 \\to 4) = #$")
+    (panel,) = lesson("# Diagram: the five states").panels
+    labels = [text for text in panel.texts if text.get_text()[:1].isdigit()]
+    assert len(labels) == 8
+    for label in labels:
+        across, up = label.get_position()
+        low = int(across / 1.2)
+        expected = step[low, low + 1] if up > 0 else step[low + 1, low]
+        assert Fraction(label.get_text()) == expected
+    assert min(step[0, 1], step[1, 2], step[3, 2], step[4, 3]) > 0.5
+
+
+@claim(
+    "of counts are the same. Each step follows one arrow",
+)
 def test_the_library_runs_the_lessons_box(lesson):
-    cell = lesson("def box(")
+    cell = lesson("ours:")
+    short = cell.names["box"](4, 4, 12, np.random.default_rng(1))
+    assert cell.numbers("ours:") == 2 * short.tolist()
+    assert set(np.diff([4, *short])) == {-1, 1}
     run = cell.names["box"](1000, 1000, 10_000, np.random.default_rng(1))
-    assert cell.numbers("ours:") == 2 * run[9995:].tolist()
+    assert np.array_equal(run, mclib.two_sided_box(1000, 1000, 10_000, rng=1))
 
 
 @claim(
     "No: on average 684 are still on the left.",
-    "As soon as some particles are on the right, some of the steps bring one back.",
+    "some of the steps bring one back",
+    "which makes 500 steps",
     guide="No: 670 are still on the left.",
     demos="Five hundred particles have to cross. Will 500 steps do it?",
 )
@@ -76,7 +118,7 @@ def test_five_hundred_steps_do_not_even_the_box():
     assert (steps, left, round(mean)) == (500, 670, 684)
     assert shown.height(1, 500, left) > 0.15
     assert np.sum(np.diff(shown.xy("this run")[1]) > 0) > 50
-    assert usually(lambda seed: abs(whole_run(seed=seed)[500] - 684) < 2 * JITTER)
+    assert usually(lambda seed: abs(whole_run(seed=seed)[500] - 684) < 2 * SIGMA)
 
 
 def test_the_box_opens_without_its_answer():
@@ -84,9 +126,22 @@ def test_the_box_opens_without_its_answer():
 
 
 @claim(
-    "Then press **The start**, and play. Here is the whole run.",
-    "The count falls quickly at first and then more and more slowly, close to the exact mean all "
-    "the way.",
+    "The left panel shows the particles. The middle panel shows the count at each step",
+    "gives the latest count and its exact mean",
+    "a histogram of the counts after step 2,500, so it is empty at first",
+)
+def test_the_panels_of_the_box():
+    shown = box("One relaxation time")
+    across = shown.panels[0].lines[0].get_xdata()
+    assert shown.numbers()[1] == np.sum(across < 0) == shown.xy("this run")[1, -1]
+    assert shown.numbers()[2] == round(shown.xy("exact mean")[1, -1], 1)
+    assert not box(steps=2500).bars("sampled counts")[1].any()
+    assert box(steps=2550).bars("sampled counts")[1].any()
+
+
+@claim(
+    "Press **The start** and play",
+    "falls quickly at first, and then more and more slowly",
 )
 def test_the_count_follows_the_exact_mean(lesson):
     assert box("The start").numbers()[:2] == [0, 1000]
@@ -96,49 +151,144 @@ def test_the_count_follows_the_exact_mean(lesson):
     def holds(seed):
         run = whole_run(seed=seed)
         falls = -np.diff(run[[0, 400, 800, 1200]])
-        return falls[0] > falls[1] > falls[2] > 0 and abs(run - mean).max() < 4 * JITTER
+        return falls[0] > falls[1] > falls[2] > 0 and abs(run - mean).max() < 4 * SIGMA
 
     assert usually(holds)
 
 
 @claim(
-    "After about 2,500 steps only jitter can be seen.",
-    "The particles are crossing as busily as ever.",
-    "Try the other starts;",
-    "All end in the same jitter about 500.",
+    "Try the other starts.",
+    "Every start ends with the count near 500.",
+    "After about 2,500 steps, the count only makes small random changes",
+    "one still crosses in every step",
     guide="Then jitter about 500.",
 )
 @pytest.mark.parametrize(
     "start", [{}, *({"start": s} for s in ("750 on the left", "none on the left", "at random"))]
 )
-def test_every_start_ends_in_the_same_jitter(start):
+def test_every_start_ends_in_the_same_equilibrium(start):
     time, mean = box("The whole run", **start).xy("exact mean")
-    assert abs(mean[time > 2500] - 500).max() < JITTER / 4
+    assert abs(mean[time > 2500] - 500).max() < SIGMA / 4
 
     def holds(seed):
         late = whole_run(seed=seed, **start)[2500:]
         assert set(np.diff(late)) == {-1, 1}
-        return abs(late.mean() - 500) < JITTER and JITTER / 2 < late.std() < 1.5 * JITTER
+        return abs(late.mean() - 500) < SIGMA and SIGMA / 2 < late.std() < 1.5 * SIGMA
 
     assert usually(holds)
 
 
-@claim("**at random** tosses a coin for each particle.")
+@claim(
+    "**at random** tosses a coin for each particle.",
+)
 def test_the_random_start_is_binomial():
     starts = np.array([whole_run(seed=seed, start="at random")[0] for seed in SEEDS])
     assert 0.001 < stats.chi2.cdf(np.sum((starts - 500) ** 2) / 250, len(starts)) < 0.999
 
 
 @claim(
-    "The mean of 400 runs follows the line.",
-    "A single run follows it only until the excess has sunk to the size of the jitter, a few tens.",
-    "which is very nearly $N/2$",
+    "0.998^{500} = 184$",
+    "the mean count is $500 + 184 = 684$",
+    "which is about 37%",
+    "0.998 = 499.5$ steps",
+    "The box starts with 750 of its",
+    "The excess starts at 250, and falls to $250/e = 92$. So the mean count is 592.",
+)
+def test_the_examples_of_relaxation(said):
+    step, means = transitions(1000), [np.arange(1001.0)]  # the mean count from each start
+    for _ in range(500):
+        means.append(step @ means[-1])
+    assert round(means[500][1000]) == said("184 = #$") == 500 + said("{500} = #$")
+    assert round(means[500][said("starts with #")]) == said("count is #.") == 500 + said("e = #$")
+    left = (np.array(means)[:, 1000] - 500) / 500
+    assert round(np.interp(-1 / np.e, -left, range(501)), 1) == said("0.998 = #$")
+    assert round(100 * left[500]) == said("about #%")
+
+
+@claim(
+    "All ten runs stay close to the exact mean.",
+    "the mean excess is much smaller than the fluctuations",
+)
+def test_ten_runs_follow_the_exact_mean(lesson):
+    cell = lesson("# Plot: the excess in ten runs")
+    mean = cell.xy("exact mean")[1]
+    assert len(cell.names["runs"]) == 10
+    assert cell.xy("ten runs")[1] + 500 == pytest.approx(cell.names["runs"][0])
+    assert abs(np.array(cell.names["runs"]) - 500 - mean).max() < 4 * SIGMA
+    assert mean[-1] < SIGMA / 4
+
+    def holds(seed):
+        runs = lesson("runs = [box(").again(seed).names["runs"]
+        return abs(np.array(runs) - 500 - mean).max() < 4 * SIGMA
+
+    assert usually(holds)
+
+
+@claim(
+    "\\,P(1) = 6\\,P(0)$",
+    "They are therefore 1/16, 4/16, 6/16, 4/16 and 1/16.",
+    "Each rectangle is one of the 16 microstates",
+    "the five stacks hold 1, 4, 6, 4 and 1 microstates",
+    "we get exactly the stationary distribution",
+    "Neither: each has probability 1/16. But the *macrostate* $n_L = 2$ is 6 times as probable",
+)
+def test_four_particles_by_hand(lesson, said):
+    stationary = np.array(said("therefore #, #, #, # and #."))
+    assert stationary @ transitions(4) == pytest.approx(stationary)
+    assert stationary[2] / stationary[0] == said("= #\\,P(0)") == said("is # times")
+    (panel,) = lesson("# Diagram: the 16 microstates").panels
+    stack_of = {text.get_text(): text.get_position()[0] for text in panel.texts}
+    assert stack_of == {"".join(sides): sides.count("L") for sides in product("LR", repeat=4)}
+    stacks = np.bincount(list(stack_of.values()))
+    assert stacks.tolist() == said("hold #, #, #, # and # micro")
+    assert stacks * said("each has probability #.") == pytest.approx(stationary)
+
+
+@claim(
+    "= 20$ microstates, so $P(3) = 20/64$",
+    "so $P(6) = 1/64$",
+    "= 10$ such microstates, out of $2^5 = 32$. So $P(2) = 10/32$.",
+    "the count has the variance 250 and the standard deviation 16",
+    "$0.500 \\pm 0.016$",
+    "whose standard deviation is 16",
+)
+def test_the_examples_of_the_binomial_distribution(said):
+    five, six = (np.bincount([sum(each) for each in product((0, 1), repeat=n)]) for n in (5, 6))
+    assert [six[3], six[3] / six.sum()] == said("= #$ microstates, so $P(3) = #$")
+    assert six[6] / six.sum() == said("P(6) = #$")
+    assert [five[2], five[2] / five.sum()] == [said("= #$ such"), said("P(2) = #$")]
+    count = stats.binom(1000, 0.5)
+    assert [count.var(), round(count.std())] == said("variance # and the standard deviation #")
+    assert round(count.std()) == said("deviation is #")
+    assert [count.mean() / 1000, round(count.std() / 1000, 3)] == said("$# \\pm #$")
+
+
+@claim("they follow the binomial distribution", "almost always between 450 and 550")
+def test_a_long_run_is_binomial(lesson, said):
+    cell = lesson("# Plot: the histogram of the long run")
+    heights = [bar.get_height() for bar in cell.panels[0].patches]
+    assert heights == pytest.approx(cell.xy("binomial")[1], abs=0.002)
+    low, high = said("between # and #")
+    assert np.mean((cell.names["counts"] >= low) & (cell.names["counts"] <= high)) > 0.995
+
+
+def test_the_long_run_has_a_typical_seed(lesson):
+    runs = (mclib.two_sided_box(1000, 500, 2_000_000, rng=seed) for seed in SEEDS)
+    taus = [20 * mclib.autocorrelation_time(run[::20]) for run in runs]
+    assert f"rng={first_typical(taus)})" in lesson("2_000_000").source
+    assert usually(lambda seed: taus[seed - 1] == pytest.approx(999, rel=0.1))
+
+
+@claim(
+    "The mean of 400 runs follows the straight line.",
+    "A single run follows the line only while",
+    "An excess below 1 is outside the picture.",
 )
 def test_the_mean_follows_the_line_further_than_one_run(lesson):
-    cell = lesson("relaxation time")
+    cell = lesson("mean of 400 runs")
     (t, mean), line = cell.xy("mean of 400 runs"), cell.xy("exact mean")[1]
-    assert mean == pytest.approx(line[t.astype(int) - 1], abs=5 * JITTER / 20)
-    assert cell.number() == 499.5
+    assert mean == pytest.approx(line[t.astype(int) - 1], abs=5 * SIGMA / 20)
+    assert cell.panels[0].get_ylim()[0] == 1
 
     def holds(excess):
         off = abs(excess / line - 1)
@@ -149,30 +299,36 @@ def test_the_mean_follows_the_line_further_than_one_run(lesson):
 
 
 @claim(
-    "variance $N/4$, which is 250 for our box",
-    "The variance agrees. Two million steps give it to only about 2%",
-    "An excess decays as $(1 - 2/N)^k$",
-    "summing the geometric series gives $\\tau = N - 1$. This run's $\\tau$ is within 10% of that.",
+    "which should be 250",
+    "The result agrees with 250. Even two million steps give the variance to only about 2%",
+    "Write $r$ for the factor $1 - 2/N$",
+    "= N - 1.$$",
+    "we get $\\tau = 999$ steps, which is twice the relaxation time",
+    "effective sample size of only about 2,000",
+    "is within 10% of the exact value",
 )
 def test_the_variance_and_the_memory(lesson, said):
-    variance, error, tau = lesson("τ of the count").numbers()
-    assert variance == pytest.approx(said("is # for our box"), abs=2 * error)
+    tau, (variance, error) = lesson("τ of the count").number(), lesson("squares = ").numbers()
+    assert variance == pytest.approx(said("should be #"), abs=2 * error)
     assert round(100 * error / variance) == 2
-    particles = said("variance $N/#$") * said("is # for our box")
-    decay, exact = 1 - said("(1 - #/N)^k") / particles, particles - said("\\tau = N - #")
+    particles = 4 * said("should be #")
+    decay, exact = 1 - said("$1 - #/N$") / particles, particles - said("= N - #.")
     assert 1 + 2 * np.sum(decay ** np.arange(1, 20_000)) == pytest.approx(exact)
     assert tau == pytest.approx(exact, rel=said("within #%") / 100)
+    assert exact == said("tau = #$") == round(-2 / np.log(decay))
+    assert round(2_000_000 / exact, -2) == said("size of only about #")
 
 
 @claim(
-    "the explorer's histogram is visibly off the binomial curve, and changes with each new sample",
-    "Its 7,500 steps are worth only seven or eight independent draws.",
+    "visibly different from the binomial curve, and it changes with each **New sample**",
+    "worth only seven or eight independent draws",
+    "A shorter run is much less accurate.",
 )
 def test_the_histogram_is_worth_few_draws():
     def holds(seed):
         shown, following = box("The whole run", seed=seed), box("The whole run", seed=seed % 20 + 1)
-        n, heights = shown.bars("time spent")
-        others = np.interp(n, *shown.xy("binomial")), following.bars("time spent")[1]
+        n, heights = shown.bars("sampled counts")
+        others = np.interp(n, *shown.xy("binomial")), following.bars("sampled counts")[1]
         return all(shown.height(2, 0, abs(heights - other).max()) > 0.08 for other in others)
 
     assert usually(holds)
@@ -183,29 +339,32 @@ def test_the_histogram_is_worth_few_draws():
 
 @claim(
     "Over all steps, the histogram follows the binomial curve.",
-    "At even steps alone it is a comb: odd counts never occur, and even ones are twice as likely",
-    "This chain is **periodic**",
-    "Averages over time are right, but the box never forgets whether it began odd or even.",
-    "Keeping every 20th step did no harm to a smooth quantity like the variance, but it would "
-    "ruin a count of how often $n_L = 501$.",
+    "odd counts never occur, and even counts are twice as probable",
+    "only after 2, 4, 6, … steps",
+    "so averages over a long run are right",
+    "This does not change those fractions",
+    "the parity always depends on the start",
+    "at which the count is always odd. This hardly changes the variance. But it would double",
 )
 def test_even_steps_make_a_comb(lesson):
-    cell = lesson("even steps")
+    cell = lesson("all steps")
     every, even = (np.array([bar.get_height() for bar in p.patches]) for p in cell.panels)
     n, binomial = cell.xy("binomial")
     assert every == pytest.approx(binomial, abs=0.002)
     assert even == pytest.approx(np.where(n % 2, 0, 2 * binomial), abs=0.004)
     assert not even[n % 2 == 1].any()
     counts, kept = cell.names["counts"], cell.names["kept"]
+    assert (kept % 2 == 1).all()
     assert kept.var() == pytest.approx(counts.var(), rel=0.005)
     assert np.mean(kept == 501) == pytest.approx(2 * np.mean(counts == 501), rel=0.1)
 
 
 @claim(
-    "a box of 6 particles evens out, and then returns to all-left several times",
+    "later returns to *all-left* several times",
     "A box of 12 is run for twice as many steps.",
-    "The returns, counted once the box has evened out, are usually gone by $N = 12$.",
-    "Raise the small $N$.",
+    "Each box makes $50N$ steps",
+    "Triangles mark the returns to all-left, after the first equal split.",
+    "Raise the small $N$ to 12. There are usually no returns.",
     guide="Hardly ever: four returns at 6, and none at 12.",
     demos="A box of 6 returns to all-left several times.",
 )
@@ -218,8 +377,8 @@ def test_the_returns_die_out():
 
 
 @claim(
-    "Hardly ever. All-left is one microstate in $2^N$, so six more particles make it 64 times",
-    "The chance that a run shows any return is about 1 in 8.",
+    "Hardly ever. All-left has probability $1/2^N$, so six more particles make it $2^6 = 64$ times",
+    "Only about 1 run in 8 shows any return.",
 )
 def test_one_run_in_eight_returns_with_twelve(said):
     step, early, evened, back = transitions(12), np.eye(13)[12], np.zeros(13), 0
@@ -227,107 +386,155 @@ def test_one_run_in_eight_returns_with_twelve(said):
         early, evened = early @ step, evened @ step
         evened[6], early[6] = evened[6] + early[6], 0
         back, evened[12] = back + evened[12], 0
-    assert round(1 / back) == said("about 1 in #")
+    assert round(1 / back) == said("about 1 run in #")
     runs = [mclib.two_sided_box(12, 12, 600, rng=seed) for seed in range(1, 501)]
     seen = sum(12 in run[np.argmax(run == 6) :] for run in runs)
     assert stats.binomtest(seen, 500, back).pvalue > 1e-6
 
 
 @claim(
-    "The small box swings from wall to wall, and the large one stays near a half.",
-    "Both scatters lie on the line $1/(2\\sqrt N)$.",
+    "The left panel shows the fraction on the left",
+    "The right panel shows the standard deviation",
+    "The line under the picture gives the numbers.",
+    "The small box moves over the whole range from 0 to 1, but the large box stays near 1/2.",
+    "Both standard deviations lie on the line",
 )
-def test_the_scatter_falls_as_the_root_of_n():
+def test_the_standard_deviation_falls_as_the_root_of_n():
     def holds(seed):
         shown = sizes(seed=seed)
         small, _, large, _ = (line.get_ydata() for line in shown.panels[0].lines)
-        n, scatter = np.hstack([shown.xy("small box"), shown.xy("large box")])
-        on_line = scatter == pytest.approx(0.5 / np.sqrt(n), rel=0.25)
+        n, sigma = np.hstack([shown.xy("small box"), shown.xy("large box")])
+        on_line = sigma == pytest.approx(0.5 / np.sqrt(n), rel=0.25)
         return np.ptp(small[30:]) == 1 and abs(large[100:] - 0.5).max() < 0.07 and on_line
 
     assert usually(holds)
 
 
-@claim("to 20,000. The curve is now almost smooth, and **New sample** hardly changes it.")
+@claim(
+    "to 20,000. Its curve is now almost smooth, and **New sample** hardly changes it.",
+)
 def test_a_large_box_follows_one_curve():
     def holds(seed):
         shown = sizes(large=20_000, seed=seed)
-        t, share = shown.panels[0].lines[2].get_data()
-        return shown.height(0, 0, abs(share - (1 + np.exp(-2 * t)) / 2).max()) < 0.015
+        t, fraction = shown.panels[0].lines[2].get_data()
+        return shown.height(0, 0, abs(fraction - (1 + np.exp(-2 * t)) / 2).max()) < 0.015
 
     assert usually(holds)
 
 
 @claim(
-    "It is 0 with everything on one side, and largest for an even split.",
-    "With 10 particles the entropy often falls.",
-    "With 1,000 it climbs to its ceiling and stays there, and its dips are almost too small to see",
+    "the entropy rises at first, but it often falls again",
+    "it rises to its largest possible value, and its later falls are almost too small to see",
 )
 def test_entropy_falls_only_in_a_small_box(lesson):
-    cell = lesson("ceiling = ")
+    cell = lesson("largest possible entropy")
     small, large = (panel.lines[0].get_ydata() for panel in cell.panels)
-    assert (small[0], large[0], small.max(), large.max()) == (0, 0, 1, 1)
-    assert np.mean(np.diff(small) < 0) > 0.3
-    assert cell.height(0, small[20:].min(), 1) > 0.2
-    assert 0 < cell.height(1, large[2500:].min(), 1) < 0.01
+    highest = [panel.lines[1].get_ydata()[0] for panel in cell.panels]
+    assert [small[0], large[0], small.max(), large.max()] == pytest.approx([0, 0, *highest])
+
+    def holds(seed):
+        small, large = entropies(lesson, seed)
+        often = np.mean(np.diff(small) < 0) > 0.3 and cell.height(0, small[20:].min(), 6) > 0.2
+        return often and 0 < cell.height(1, large[2500:].min(), highest[1]) < 0.01
+
+    assert holds(2)
+    assert usually(holds)
+
+
+def entropies(lesson, seed):
+    cell = lesson("small_counts = ")
+    names = cell.again(seed, cell.source.replace("rng=2", f"rng={seed}")).names
+    return names["small_entropy"], names["large_entropy"]
+
+
+def test_the_entropy_is_shown_for_a_typical_seed(lesson):
+    seed = first_typical([entropies(lesson, seed)[0].mean() for seed in SEEDS])
+    assert lesson("small_counts = ").source.count(f"rng={seed})") == 2
 
 
 @claim(
-    "the mean time from one visit to the next is $2^N$ steps",
-    "The measured waits agree.",
-    "For a mere hundred particles the wait is thousands of times the age of the universe.",
+    "an equal split has $S = \\ln 6 = 1.79$",
+    "has $2.7 \\times 10^{299}$ microstates, and $S = 689$",
+    "for large $N$ it is extremely improbable",
+    "in almost all microstates, the particles are divided nearly equally",
+)
+def test_the_entropies_of_the_example(said):
+    ways, entropy = said("\\ln # = #$")
+    assert (ways, entropy) == (math.comb(4, 2), round(math.log(6), 2))
+    assert said("has $#$ microstates") == pytest.approx(math.comb(1000, 500), rel=0.01)
+    assert said("and $S = #$") == round(math.log(math.comb(1000, 500)))
+    assert sum(math.comb(1000, n) for n in range(400)) / 2**1000 < 1e-9
+
+
+@claim(
+    "so its mean return time is 16 steps",
+    "The measured return times agree with $2^N$.",
+    "is thousands of times the age of the universe",
 )
 def test_the_mean_wait_is_two_to_the_n(lesson):
-    cell = lesson("age_of_universe = ")
+    cell = lesson("visits = ")
     for particles, mean, error, exact in np.reshape(cell.numbers()[:12], (3, 4)):
         assert exact == 2**particles == pytest.approx(mean, abs=2 * error)
-    assert 2000 <= cell.number("a second:") < 10_000
+    assert 2000 <= lesson("age_of_universe = ").number("N = 100:") < 10_000
 
 
 @claim(
-    "The excess dies away in *both* directions, and within the noise it follows the same law",
-    "A box found far from even is most likely near the top of a fluctuation, so it climbed there",
+    "The mean excess shrinks in *both* directions",
+    "our formula for relaxation gives $40",
+    "the curve for negative lags is its mirror image",
+    "close to this curve on both sides",
+    "usually near the peak of a fluctuation. The excess was smaller before",
 )
 def test_a_fluctuation_rises_as_it_falls(lesson):
-    cell = lesson("moments = ")
-    (lags, means), exact = cell.xy("mean over those moments"), cell.xy("exact mean")[1]
-    counts, moments = cell.names["counts"], cell.names["moments"]
+    cell = lesson("sampled mean")
+    (lags, means), exact = cell.xy("sampled mean"), cell.xy("exact mean")[1]
+    counts, moments = cell.names["counts"], cell.names["found"]
     separate = 1 + np.sum(np.diff(moments) > 1500)
     assert exact == pytest.approx(500 + 40 * 0.998 ** abs(lags))
-    assert means == pytest.approx(exact, abs=3 * JITTER / np.sqrt(separate))
+    assert means == pytest.approx(exact, abs=3 * SIGMA / np.sqrt(separate))
     assert cell.height(0, max(means[0], means[-1]), 540) > 0.7
     tops = [counts[moment - 500 : moment + 500].max() for moment in moments]
-    assert np.median(tops) < 540 + JITTER
+    assert np.median(tops) < 540 + SIGMA
 
 
-@claim("in equilibrium every path is exactly as likely as its reverse")
-def test_the_box_has_detailed_balance(lesson):
+@claim(
+    "every path is exactly as probable as its reverse",
+    "The rule for a step has no direction of time.",
+    "\\cdot \\frac34 = 3/64$",
+    "\\cdot \\frac14 = 3/64$",
+)
+def test_the_box_has_detailed_balance(lesson, said):
     step = transitions_of(lesson("def box(").names["box"], 10)
     assert step == pytest.approx(transitions(10))
     flow = stats.binom.pmf(np.arange(11), 10, 0.5)[:, np.newaxis] * step
     assert flow == pytest.approx(flow.T)
+    step, stationary = transitions(4), stats.binom(4, 0.5).pmf
+    assert stationary(4) * step[4, 3] * step[3, 2] == pytest.approx(said("frac34 = #$"))
+    assert stationary(2) * step[2, 3] * step[3, 4] == pytest.approx(said("frac14 = #$"))
 
 
 @claim(
-    "Started from an even split, the correct box stays near it.",
-    "The swapped one runs away: on average, any excess now *grows* by the factor $1 + 2/N$ at each "
-    "step, until one side has everything.",
+    "The correct box stays near an equal split.",
+    "until one side has them all",
+    "multiplies the mean excess by $1 + 2/N$",
+    "the count must fall with probability 1. The swapped rule gives this probability as 0.",
 )
 def test_the_swapped_box_runs_away(lesson):
-    cell, rng = lesson("def swapped_box"), np.random.default_rng(1)
+    cell, rng = lesson("swapped, eight runs"), np.random.default_rng(1)
     correct, *swapped = (line.get_ydata() for line in cell.panels[0].lines)
     assert cell.panels[0].get_xlim()[0] == 0
-    assert abs(correct - 500).max() < 4 * JITTER
+    assert abs(correct - 500).max() < 4 * SIGMA
     assert len(swapped) == 8
     assert {run[-1] for run in swapped} == {0, 1000}
+    assert transitions_of(cell.names["swapped_box"], 4)[4, 3] == 0
     ends = np.array([cell.names["swapped_box"](1000, 600, 300, rng)[-1] for _ in range(100)])
     assert ends.mean() - 500 == pytest.approx(100 * 1.002**300, abs=5 * ends.std() / 10)
 
 
 @claim(
-    "A room holds about $10^{27}$ molecules.",
+    "A room holds about $10^{27}$ molecules",
     "is $1/\\sqrt N = 3 \\times 10^{-14}$. For 1% you need $N = 10^4$.",
-    "by the ideal gas law, that is a cube about 70 nanometres across",
+    "a cube about 70 nanometres wide",
 )
 def test_the_fluctuations_of_a_room(said):
     percent, few = said("For #% you need $N = #$")
@@ -339,8 +546,9 @@ def test_the_fluctuations_of_a_room(said):
 
 
 @claim(
-    "Two steps. The particle that has just left is chosen again with probability $1/N$.",
-    "a box of 40 bounces straight back once in 40 tries, though its mean wait is a million million",
+    "Two steps. The particle that has just moved is chosen again with probability $1/N$.",
+    "a box of 40 particles returns after two steps once in 40 tries",
+    "mean return time is about $10^{12}$ steps",
 )
 def test_the_commonest_wait_is_two_steps(said):
     for particles in (3, 5, 8):
@@ -348,17 +556,35 @@ def test_the_commonest_wait_is_two_steps(said):
         waits = np.diff(np.flatnonzero(run == particles))
         assert np.bincount(waits).argmax() == 2
         assert stats.binomtest(np.sum(waits == 2), len(waits), 1 / particles).pvalue > 1e-6
-    size, tries = said("a box of # bounces straight back once in # tries")
+    size, tries = said("a box of # particles returns after two steps once in # tries")
     assert np.linalg.matrix_power(transitions(size), 2)[size, size] == pytest.approx(1 / tries)
-    assert f"{2**size:.0e}" == f"{said('mean wait is #'):.0e}"
+    assert f"{2**size:.0e}" == f"{said('is about $#$'):.0e}"
 
 
 @claim(
-    "on the left with probability $1/(1 + e^{\\varepsilon/kT})$, and $n_L$ is binomial",
-    "The comb fades away",
+    "$P(m \\to m - 1) = (m/M)^2$",
+    "$P(m \\to m + 1) = (1 - m/M)^2$",
+    "so the factor is $1 - 2/M$",
 )
-def test_a_tilted_box_is_binomial_even_at_even_steps(lesson):
+def test_two_gases_mix_as_the_urn_relaxes(said):
+    size = 6
+    for red in range(size + 1):
+        left, right = np.arange(size) < red, np.arange(size) < size - red
+        changes = np.array([int(arrives) - int(leaves) for leaves, arrives in product(left, right)])
+        assert np.mean(changes == -1) == pytest.approx((red / size) ** said("= (m/M)^#"))
+        assert np.mean(changes == 1) == pytest.approx((1 - red / size) ** said("- m/M)^#"))
+        excess = red - size / 2
+        assert excess + changes.mean() == pytest.approx((1 - said("1 - #/M$") / size) * excess)
+
+
+@claim(
+    "this is also the mean fraction on the left",
+    "the fraction is 0.27",
+    "The chain is no longer periodic.",
+)
+def test_a_tilted_box_is_binomial_even_at_even_steps(lesson, said):
     step = transitions_of(lesson("def box(").names["box"], 20)
-    step = np.tril(step) + np.exp(-0.7) * np.triu(step)  # a move up to the left may be rejected
+    step = np.tril(step) + np.exp(-1) * np.triu(step)  # a move to the left may be rejected
     late = np.linalg.matrix_power(step + np.diag(1 - step.sum(axis=1)), 2000)[20]
-    assert late == pytest.approx(stats.binom.pmf(np.arange(21), 20, 1 / (1 + np.exp(0.7))))
+    assert late == pytest.approx(stats.binom.pmf(np.arange(21), 20, 1 / (1 + np.e)))
+    assert round(late @ np.arange(21) / 20, 2) == said("fraction is #")
