@@ -106,8 +106,6 @@ def _period(exam: Exam) -> None:
 
 
 def fair_dice(counts: np.ndarray) -> tuple[float, float]:
-    from scipy import stats
-
     probabilities = np.array([1, 2, 3, 4, 5, 6, 5, 4, 3, 2, 1]) / 36
     expected = np.sum(counts) * probabilities
     chi2 = np.sum((counts - expected) ** 2 / expected)

@@ -40,7 +40,9 @@ def lcg_builder() -> Explorer:
         sequence.plot(steps[later], states[later], "o", color=SAMPLED, mfc="white", mew=0.8,
                       ms=size, label="repeats")  # fmt: skip
         sequence.plot(states[:lead_in], "x", color=REJECTED, label="never seen again")
-        plots.label(sequence, "step, k", "state, $s_k$", (-1, len(states)), (-0.04 * m, 1.03 * m))
+        margin = max(1, 0.015 * len(states))  # room for the first and last dots
+        span = (-margin, steps[-1] + margin)
+        plots.label(sequence, "step, k", "state, $s_k$", span, (-0.04 * m, 1.03 * m))
         u = states / m
         plots.dots(pairs, u[:-1][cycle], u[1:][cycle], ms=size)
         pairs.plot(u[:lead_in], u[1 : lead_in + 1], "x", color=REJECTED)

@@ -18,8 +18,6 @@ NOT_CLAIMS = claim(
     "To decide, we need the standard deviation",
     "Choose one bin.",
     "Now we take three numbers at a time.",
-    "(We explain the formula under the picture next.)",
-    "A generator can pass one test and still be bad.",
     "We choose the wave",
     "The next cell estimates the average",
     "The argument `h` holds",
@@ -91,6 +89,7 @@ def test_a_seed_repeats_its_sequence(lesson):
 
 
 @claim(
+    "The bars here show counts",
     "the histogram is nearly flat",
     "the counts differ from 2,000 by a few tens",
     "$\\sqrt{2000} \\approx 45$. The shaded band is $2000 \\pm 45$. Most of the counts lie "
@@ -234,8 +233,8 @@ def test_every_small_generator_ends_in_a_cycle():
 
 
 @claim(
-    "the left panel shows the states in order, with filled dots for the first cycle. The "
-    "right panel has a dot for each pair",
+    "the left panel shows the states in order, with filled dots for the first cycle.",
+    "The right panel has a dot for each pair",
     "Independent numbers would make no pattern there. The line under the picture gives the period",
 )
 def test_the_builder_draws_states_and_their_pairs():
@@ -248,19 +247,20 @@ def test_the_builder_draws_states_and_their_pairs():
 
 @claim(
     "the seed 17, the period is 20",
-    "Yes, the period drops to 4. The seed 15 is a multiple of 5.",
-    "always gives another multiple of 5",
-    "reaches only 5, 10, 20 and 15",
+    "Yes, the period drops to 4.",
+    "= 330 - 325 = 5$, and then come 10, 20 and 15 again",
+    "so every state is a multiple of 5",
     guide=(
         "This generator has period 20. What happens if the seed is 15?",
         "The period drops to 4: only multiples of 5 are reached.",
     ),
     demos="This generator has period 20. What happens if the seed is 15?",
 )
-def test_a_seed_that_shares_a_factor():
+def test_a_seed_that_shares_a_factor(said):
     assert builder().number("Period") == builder().number("with c = 0 is") == 20
     shared, zero = builder(first=15), builder(first=0)
     assert shared.number("Period") == 4
+    assert shared.numbers("After the seed:")[:4] == said("325 = #$, and then come #, # and #")
     assert set(shared.xy("one cycle")[1]) == set(shared.xy("repeats")[1]) == {5, 10, 15, 20}
     assert set(zero.xy("repeats")[1]) == {0}
 
@@ -290,12 +290,14 @@ def test_a_prime_modulus_needs_a_primitive_root():
 
 
 @claim(
-    "**Collapse** reaches the state 0 after six steps. With $c = 0$, it then stays at 0.",
+    "**Collapse** reaches the state 0 after six steps. With $c = 0$, it then stays at 0",
+    "Any states before the cycle are marked with crosses.",
 )
 def test_collapse():
     shown = builder("Collapse")
     lead_in = shown.xy("never seen again")[1].astype(int)
     assert np.gcd(lead_in, shown.settings["m"]).tolist() == [1, 2, 4, 8, 16, 32]
+    assert [line.get_marker() for line in shown.artists("never seen again")] == ["x"]
     assert shown.xy("one cycle").tolist() == [[6], [0]]
     assert not shown.xy("repeats")[1].any()
     assert len(lead_in) / np.ptp(shown.panels[0].get_xlim()) > 0.25
@@ -361,7 +363,8 @@ def test_consecutive_draws_make_points(lesson, said):
 
 @claim(
     "A well-known one is **MINSTD**",
-    "Its period is about two billion. In this course, `mclib.minstd(seed)` makes it.",
+    "Its period is about two billion.",
+    "`mclib.minstd(seed)` makes MINSTD",
     "published that 10,000th state",
     "so its period is $2^{31}/4 = 2^{29}$",
     "The periods are $2^{29}$ and $2^{31} - 2$",
@@ -426,10 +429,6 @@ def test_from_above_randu_is_a_filled_square():
     "2mx + 6 j_1 - a j_1 - j_2",
     "states are 65539, 393225 and 1769499",
     "+ 1769499 = 0$",
-    "a simple formula gives $z$ from $x$ and $y$",
-    "**Quick question.** RANDU gives $x = 0.5$ and then $y = 0.2$",
-    "$9x - 6y = 3.3$",
-    "so $z = 0.7$",
 )
 def test_the_derivation_of_the_planes(said):
     a, m = said("$a = # = 2"), 2**31
@@ -442,20 +441,71 @@ def test_the_derivation_of_the_planes(said):
         first, second, third = states[k : k + 3]
         j_1, j_2 = a * first // m, a * second // m
         assert 9 * first - 6 * second + third == m * (2 * first + 6 * j_1 - a * j_1 - j_2)
+
+
+@claim(
+    "In any LCG, each output fixes the next.",
+    "you need many digits of $x$ to predict $y$",
+    "the coefficients 9, −6 and 1 are small",
+    "even rounded values of $x$ and $y$ predict $z$",
+    "uniform, but far from independent",
+    "**Quick question.** Rounded to three decimals, RANDU gives $x = 0.500$ and then $y = 0.200$",
+    "$9x - 6y \\approx 3.3$",
+    "so $z \\approx 0.7$",
+)
+def test_rounded_outputs_predict_the_third_only_for_randu(said):
     x, y = said("$x = #$ and then $y = #$")
-    assert 9 * x - 6 * y == pytest.approx(said("6y = #$"))
-    assert (6 * y - 9 * x) % 1 == pytest.approx(said("so $z = #$"))
+    assert 9 * x - 6 * y == pytest.approx(said("6y \\approx #$"))
+
+    def following(a, m):
+        """The next two outputs, from every state whose output rounds to x."""
+        second = a * np.arange(int((x - 0.0005) * m) + 1, int((x + 0.0005) * m)) % m
+        return second / m, a * second % m / m
+
+    second, third = following(65539, 2**31)
+    assert np.ptp(second) > 0.99
+    assert third[abs(second - y) < 0.0005] == pytest.approx(said("so $z \\approx #$"), abs=0.01)
+    second, third = following(16807, 2**31 - 1)
+    assert np.ptp(third[abs(second - y) < 0.0005]) > 0.9
+
+
+@claim(
+    "so the sum again has the expectation $B - 1$",
+)
+def test_chi_square_with_unequal_bins():
+    n, chances = 30, np.array([0.2, 0.3, 0.5])
+    ways = np.array([(i, j, n - i - j) for i, j in np.ndindex(n + 1, n + 1) if i + j <= n])
+    terms = (ways - n * chances) ** 2 / (n * chances)
+    assert stats.multinomial(n, chances).pmf(ways) @ terms == pytest.approx(1 - chances)
+
+
+@claim(
+    "(h_2 j_1 + h_3 a j_1 + h_3 j_2)",
+    "$y = ax + c/m - j_1$",
+    "they only add a constant",
+)
+def test_an_increment_only_moves_the_planes():
+    a, m, (h_1, h_2, h_3) = 16807, 2**31 - 1, (90, -44, 631)
+    for c in (0, 12345):
+        for x, y, z in mclib.LCG(a, c, m).states(99).reshape(-1, 3).tolist():
+            j_1, j_2 = (a * x + c) // m, (a * y + c) // m
+            whole = h_2 * j_1 + h_3 * a * j_1 + h_3 * j_2
+            shift = (h_2 + h_3 * (a + 1)) * c
+            total = h_1 * x + h_2 * y + h_3 * z
+            assert total == (h_1 + h_2 * a + h_3 * a**2) * x - m * whole + shift
+            assert total % m == shift % m
 
 
 @claim(
     "$-5, -4, \\dots, 9$. They give 15 planes.",
     "**Edge-on** looks along the planes",
     "Raise the number of points to 20,000: the gaps stay empty.",
+    "The line under the picture now mentions $9x - 6y + z$",
     "Press **New sample**. Another seed gives other points on the same planes.",
     "$9x - 6y + z$ against $x$, for 2,000 points",
     "gives only the 15 whole numbers",
     "also gives the values between them",
-    "the values rise with $x$",
+    "The values rise with $x$",
     "lie on 15 planes, while the other points fill their cubes",
     "counts the different values of $9x - 6y + z$",
     "RANDU never samples the gaps.",
@@ -481,7 +531,7 @@ def test_every_sample_lies_on_the_same_fifteen_planes(lesson):
 
 
 @claim(
-    "it will give a wrong average",
+    "it will give a wrong result",
     "Its exact average over the cube is its integral",
     "let $z$ go from 0 to 1",
     "its integral over $z$ is 0",
@@ -498,15 +548,16 @@ def test_only_another_design_exposes_randu(lesson):
 
 
 @claim(
-    "There are 4,096 bins each time, so we expect $\\chi^2 = 4095 \\pm 90$. RANDU passes in"
-    " one and two dimensions.",
+    "There are 4,096 bins each time",
+    "the mean 4095 and the standard deviation $\\sqrt{2 \\times 4095} \\approx 90$",
+    "RANDU passes in one and two dimensions.",
     "too large by hundreds of standard deviations. The other generators pass all three tests.",
     "MINSTD passed the test in three dimensions",
 )
 def test_chi_square_catches_randu_in_three_dimensions(lesson, said):
     cell = lesson("generators = ")
     _, chi2, p = np.reshape(cell.numbers(), (9, 3)).T
-    cells, (mean, deviation) = said("are # bins"), said("= # \\pm #")
+    cells, mean, deviation = said("are # bins"), said("mean # and"), said("approx #$")
     assert 200 < (chi2[2] - mean) / deviation < 1000
     assert (abs(np.delete(p, 2) - 0.5) < 0.49).all()
     rng = np.random.default_rng(1)
@@ -570,20 +621,22 @@ def test_the_generators_of_c_and_java(lesson):
     "The three means agree to every digit",
     "Now each experiment gets new numbers",
     "so with NumPy this works",
-    "The five numbers are tiny, and rise in equal steps.",
+    "The eight numbers are tiny, and rise in equal steps.",
     "several independent generators, called **streams**. One seed then makes the whole "
     "run repeatable.",
-    "The five means differ",
+    "spread between 0 and 1, and do not rise in equal steps",
 )
 def test_reseeding_and_its_cures(lesson):
     assert len(set(lesson("# wrong: starts").text.splitlines())) == 1
-    firsts = lesson("for seed in range(1, 6)").numbers()
+    firsts = lesson("for seed in range(1, 9)").numbers()
     assert np.diff([0, *firsts]) == pytest.approx(16807 / 2**31, abs=1e-7)
     scrambled = [np.random.default_rng(seed).random() for seed in range(4000)]
     assert fills_the_square(np.reshape(scrambled, (-1, 2)))
     shared, spawned = lesson("# right: once"), lesson(".spawn(")
     assert len(set(shared.text.splitlines())) == 3
-    assert len(set(spawned.numbers())) == 5
+    assert len(set(spawned.numbers())) == len(firsts) == 8
+    assert np.ptp(spawned.numbers()) > 0.5
+    assert set(np.sign(np.diff(spawned.numbers()))) == {-1, 1}
     assert Cell(spawned.source, dict(spawned.names)).text == spawned.text
     streams = spawned.names["streams"][:2]
     assert fills_the_square(np.column_stack([stream.random(2000) for stream in streams]))
@@ -592,6 +645,7 @@ def test_reseeding_and_its_cures(lesson):
 @claim(
     "needs up to 46 bits.",
     "agree for two steps, and then differ. The wrong sequence still looks random",
+    "only 23,633 of its 50,000 states are different",
     "repeats itself within 24,000 steps. Change `int32` to `int64`, and the two sequences agree.",
 )
 def test_overflow_makes_another_generator(lesson, said):
@@ -600,7 +654,7 @@ def test_overflow_makes_another_generator(lesson, said):
     ours, exact = cell.numbers("ours:")[:5], cell.numbers("exact:")[:5]
     assert np.equal(ours, exact).tolist() == [True, True, False, False, False]
     assert fills_the_square(np.reshape(cell.names["states"][:4000], (-1, 2)) / 2**31)
-    assert 23_000 < cell.numbers()[-2] < 24_000
+    assert cell.numbers()[-2] == said("only # of") < 24_000
     mended = Cell(cell.source.replace("int32", "int64"), dict(cell.names))
     assert mended.numbers("ours:")[:5] == exact
     assert mended.numbers()[-2] == 50_000
@@ -620,14 +674,14 @@ def test_the_repaired_generators():
 
 
 @claim(
-    "the next cell shows its points in a cube",
+    "the next two cells show its points in a cube",
     "Try $a = 2^{16} - 3 = 65533$.",
     "$9x + 6y + z$ is a whole number. You see 15 planes at a turn of 125 degrees.",
 )
 def test_another_multiplier_as_bad_as_randus(lesson):
     cell, displayed = lesson("class Mine"), []
     names = cell.names | {"my_lcg": catalogue()["lcg"].solution, "display": displayed.append}
-    Cell(cell.source.replace("65539", "65533"), names)
+    Cell(cell.source, names | {"multiplier": 65533})
     shown = see(displayed[0], turn=125)
     assert np.unique(np.round(clouds(shown)[0] @ [9, 6, 1], 4)).tolist() == list(range(1, 16))
     assert stripes(shown) == 15
