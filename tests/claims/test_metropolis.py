@@ -703,6 +703,7 @@ def pair_energy(s):
     "$\\langle E \\rangle = 90 \\times \\frac12 = 45$",
     "The trace of the energy rises from 0 within a few hundred steps, and then varies around 45. "
     "We started at the peak of $w$, and still we need a burn-in.",
+    "must be small at once, which almost never happens",
     "a typical point is far from the peak",
     "The result agrees with 45. It needed 30,000 values of $w$",
 )
