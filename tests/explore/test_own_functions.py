@@ -166,7 +166,7 @@ def test_envelope(density, high, mean, dips):
 def test_metropolis_chain(log_density, low, high, mean_square):
     explorer = explore.metropolis_chain(log_density, low, high)
     assert claimed(explorer.readout) == (mean_square and pytest.approx(mean_square, 1e-4, 0))
-    assert 5 < claimed(explorer.readout, "Accepted") < 95
+    assert 5 < claimed(explorer.readout, "Acceptance rate") < 95
     assert FAILURE not in said(explorer.set(delta=4))  # the usual values are always there
 
 
@@ -192,7 +192,7 @@ def test_walkers_start_where_they_may_and_end_where_expected(log_density, share)
 
 
 def test_walkers_expect_nothing_of_a_target_that_never_ends():
-    assert "no exact share" in said(explore.walkers(lambda x, y: -y * y))
+    assert "no exact fraction" in said(explore.walkers(lambda x, y: -y * y))
 
 
 @pytest.mark.parametrize(

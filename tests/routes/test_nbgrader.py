@@ -11,6 +11,7 @@ from environments import run
 from project import read
 
 NAME, SEED = "06_metropolis", "987654"
+ANSWERED = ("def my_metropolis(", "def my_chain_error(")  # the third exercise is left empty
 STUB = "    # YOUR CODE HERE\n    raise NotImplementedError()"
 WALK = """\
     x, path = start, []
@@ -60,7 +61,7 @@ def test_a_class_is_marked(tmp_path):
 
     for student, (*bodies, _) in HAND_INS.items():
         notebook = read(released)
-        answers = [cell for cell in notebook.cells if STUB in cell.source]
+        answers = [cell for cell in notebook.cells if cell.source.startswith(ANSWERED)]
         for cell, body in zip(answers, bodies, strict=True):
             cell.source = cell.source.replace(STUB, body)
         (folder := course / "submitted" / student / NAME).mkdir(parents=True)
@@ -73,7 +74,7 @@ def test_a_class_is_marked(tmp_path):
         marks = {
             row["student_id"]: (row["score"], row["max_score"]) for row in csv.DictReader(file)
         }
-    assert marks == {student: (f"{due}.0", "2.0") for student, (*_, due) in HAND_INS.items()}
+    assert marks == {student: (f"{due}.0", "3.0") for student, (*_, due) in HAND_INS.items()}
     for student, words in {
         "right": "chain_error: passed",
         "wrong": "A rejected step must count the old point again",
@@ -83,6 +84,7 @@ def test_a_class_is_marked(tmp_path):
         assert words in (course / "feedback" / student / NAME / f"{NAME}.html").read_text("utf-8")
 
     untidy = read(course / "autograded/untidy" / NAME / released.name)
-    assert SEED in untidy.cells[-1].source
-    (verdict,) = untidy.cells[-1].outputs  # and none of its 80 figures
+    (check,) = (cell for cell in untidy.cells if 'check("chain_error"' in cell.source)
+    assert SEED in check.source
+    (verdict,) = check.outputs  # and none of its 80 figures
     assert "draws a figure" in verdict.data["text/plain"]
