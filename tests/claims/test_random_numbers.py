@@ -364,7 +364,7 @@ def test_consecutive_draws_make_points(lesson, said):
 @claim(
     "A well-known one is **MINSTD**",
     "Its period is about two billion.",
-    "`mclib.minstd(seed)` makes MINSTD",
+    "`mclib.minstd(seed)` makes it.",
     "published that 10,000th state",
     "so its period is $2^{31}/4 = 2^{29}$",
     "The periods are $2^{29}$ and $2^{31} - 2$",
