@@ -217,8 +217,8 @@ def box_muller() -> Explorer:
     return Explorer(
         draw,
         {
-            "ring": Slider("strip of u₁ at", centres, 0.15),
-            "wedge": Slider("strip of u₂ at", centres, 0.15),
+            "ring": Slider("strip of u₁", centres, 0.15),
+            "wedge": Slider("strip of u₂", centres, 0.15),
             "n": Slider("pairs N", round_counts(200, 20_000), 2000),
             "radius": Choice("radius", factors),
         },
@@ -297,9 +297,11 @@ def table_size() -> Explorer:
 
 
 def _table(law: str, entries: int) -> tuple[Array, Array]:
+    """The entries, and the CDF at each by the trapezoid rule, as in the lesson's `from_table`."""
     knots = np.linspace(-TABLE_END, TABLE_END, entries)
-    cdf = TABULATED[law].cdf(knots)
-    return knots, (cdf - cdf[0]) / (cdf[-1] - cdf[0])
+    heights = TABULATED[law].density(knots)
+    areas = np.diff(knots) * (heights[:-1] + heights[1:]) / 2
+    return knots, np.append(0, areas.cumsum()) / areas.sum()
 
 
 @cache

@@ -16,6 +16,9 @@ NOT_CLAIMS = claim(
     "So test with more draws than you plan to use",
     "SciPy supplies this density as",
     "The next lesson builds a general method",
+    "The bell curve of calculus courses is",
+    "When your function passes, the next cell shows",
+    "Jupyter's built-in function `display`",
     "The **tails** of a density are",
     "So do not use a table to study rare large values.",
 )
@@ -43,7 +46,7 @@ def _checked(n, stretch, seed):
 
 
 def chance(shown):
-    """How often a correct sampler does worse, as the verdict gives it."""
+    """The p-value, as the verdict gives it."""
     return 0 if "one in a million" in shown.text else shown.number("p-value is")
 
 
@@ -88,7 +91,7 @@ def test_blocks_keep_their_area(lesson, said):
 
 @claim(
     "on the left is flat, and the histogram of $x$ on the right follows the line $2x$",
-    "with $u < 1/4$ covers half of the $x$ axis",
+    "A quarter of the draws have $u < 1/4$. The same draws have $x < 1/2$",
 )
 def test_the_square_root_tilts_a_flat_histogram(lesson):
     (_, flat), (y, tilted) = map(bars_of, lesson("# Plot: uniform numbers").panels)
@@ -200,14 +203,15 @@ def test_our_samplers_print_the_librarys_numbers(lesson, cell):
 
 @claim(
     "about 95% of the residuals lie within $\\pm 2$",
-    "which should be near the number of bins",
+    "it should be near $B - 1$: 40 bins give about $39 \\pm 9$",
     "(Bins with $E < 5$ are left out.)",
     "The explorer shows the histogram on the left, the residuals on the right",
-    '"does worse" means "gives a larger',
     "Our sampler passes: the residuals show no pattern",
     "Lower $N$ to 1,000. The residuals at large $x$ disappear. Bins that expect fewer than five",
 )
-def test_the_residuals_of_a_correct_sampler():
+def test_the_residuals_of_a_correct_sampler(said):
+    bins, mean, deviation = said("# bins give about $# \\pm #$")
+    assert [mean, deviation] == [stats.chi2.mean(bins - 1), round(stats.chi2.std(bins - 1))]
     z = np.array([residuals(checked(seed=seed))[1] for seed in range(OPENING_SEED, 12)])
     assert z.shape[1] == np.sum(10_000 * np.diff(stats.expon.cdf(np.linspace(0, 6, 41))) >= 5)
     assert np.mean(abs(z) < 2) == pytest.approx(0.95, abs=0.035)  # three standard errors
@@ -223,7 +227,7 @@ def test_the_residuals_of_a_correct_sampler():
 @claim(
     "A slider can make every draw 1% too large.",
     "The next explorer checks our `exponential` with the rate 1",
-    "The next cell starts from the button **1% wrong, 10⁷ draws**",
+    "`.set` presses the button **1% wrong, 10⁷ draws**",
 )
 def test_the_lessons_own_sampler_is_checked(lesson):
     explorer = lesson('.set("1% wrong').value
@@ -262,7 +266,8 @@ def test_the_histogram_hides_one_per_cent():
 
 
 @claim(
-    "The residuals will, if $N$ is large enough. The error in a count is a fixed percentage",
+    "The residuals will, if $N$ is large enough. The error moves a fixed fraction",
+    "So the error in a count grows as $N$.",
     "But the count's standard deviation grows only as",
     "too few short lifetimes and too many long ones, and $\\chi^2$ is about 1,000",
     "A cross marks a residual beyond $\\pm 6$.",
@@ -296,11 +301,31 @@ def test_the_check_opens_at_the_first_typical_seed(said):
 
 
 @claim(
+    "adds its error to the *values* of the draws",
+    "give about 1% too few draws in the first bin, and 5% too many in the last",
+    "a tenth of the added error gives about a tenth of each percentage",
+)
+def test_larger_values_change_each_count_differently(said):
+    def per_cent(scale):
+        edges = np.linspace(0, 6, 41)
+        wrong, right = (np.diff(stats.expon.cdf(edges, scale=each)) for each in (scale, 1))
+        return 100 * (wrong / right - 1)
+
+    few, many = said("about #% too few draws in the first bin, and #% too many")
+    assert list(per_cent(1.01)[[0, -1]].round()) == [-few, many]
+    # The term of second order is 0.01² (x²/2 − 2x + 1), at most 0.07% for x up to 6.
+    assert 10 * per_cent(1.001) == pytest.approx(per_cent(1.01), abs=0.07)
+
+
+@claim(
     "Set the added error to 0.1%, and press **New sample** several times.",
     "The p-value is below 0.05 in only about a quarter of the samples.",
-    "moves the mean of $10^7$ draws by three standard errors",
+    "it moves the mean from 1 to 1.001",
+    "so the standard error is $1/\\sqrt{10^7} = 0.0003$",
+    "The mean of $10^7$ draws is wrong by three standard errors.",
 )
-def test_a_tenth_of_one_per_cent_mostly_escapes():
+def test_a_tenth_of_one_per_cent_mostly_escapes(said):
+    assert round(stats.expon.std() / MANY**0.5, 4) == said("} = #$")
     assert sum(passes(checked(MANY, 0.1, OPENING_SEED + k)) for k in range(4)) >= 2
     # Counts drawn whole and given to the explorer's judge: a thousand real frames would be slow.
     law, wrong = Law(stats.expon.pdf, 0, 6, np.array([0.5])), stats.expon(scale=1.001)
@@ -399,6 +424,7 @@ def test_box_muller(lesson, said):
 @claim(
     "The next explorer shows the pairs $(u_1, u_2)$ on the left",
     "The histogram follows the standard normal density. The line under the picture gives the mean",
+    "This estimates the variance, because the mean of $x$ is 0. It is close to the exact value, 1.",
 )
 def test_the_explorers_points_are_standard_normal():
     shown = see(explore.box_muller())
@@ -448,9 +474,14 @@ def test_the_ring_shrinks_to_a_disc():
 @claim(
     "The histogram is a bell, but it is too narrow, and most residuals are far outside",
     "so their variance is $1/2$",
+    "Then $F(r) = 1 - e^{-r^2}$, which gives $r = \\sqrt{-\\ln u_1}$.",
+    "So every draw is too small by a factor $\\sqrt 2$.",
+    "You can choose this wrong **radius** in the explorer above.",
 )
 def test_the_missing_two_halves_the_variance(lesson):
     cell = lesson("the 2 were missing")
+    u1 = np.linspace(0.1, 0.9, 9)
+    assert np.sqrt(-np.log(u1)) == pytest.approx(stats.rayleigh(scale=0.5**0.5).isf(u1))
     assert cell.number("χ² =") > 6**2 * 40
     assert cell.names["wrong"].var() == pytest.approx(0.5, abs=0.011)  # five standard errors
     assert stats.kstest(cell.names["wrong"], stats.norm(0, 0.5**0.5).cdf).pvalue > 1e-6
@@ -505,15 +536,26 @@ def steps(shown):
     "compares the table's error with the random error of a sample",
     "Even for an exact sampler, the CDF of $N$ draws differs",
     "The largest difference averages $0.87/\\sqrt N$",
-    "With more draws than that line gives, the table's error is the larger",
+    "the two errors are equal at about 4,000 draws",
+    "With more draws, the random error shrinks, but the table's error stays the same.",
 )
 def test_the_readout_gives_the_draws_whose_noise_matches_the_table(said):
+    assert table().numbers()[1] == said("equal at about # draws")
     assert round(stats.kstwobign.mean(), 2) == said("averages $#/")
     for shown in (table(), table("with long tails"), table("with a sharp peak", 200)):
         error, n = shown.numbers()
         u = np.sort(np.random.default_rng(1).random((200, int(n))))
         gaps = abs(u - (np.arange(n) + 0.5) / n).max(axis=1) + 0.5 / n
         assert gaps.mean() == pytest.approx(error, rel=0.15)  # N is given to one figure
+
+
+@claim("makes a table from $-5$ to $5$ by the same steps")
+@pytest.mark.parametrize("entries", [6, 20, 200])
+def test_the_explorers_table_is_the_lessons(lesson, entries):
+    from_table = lesson("def from_table").names["from_table"]
+    knots, heights = np.linspace(-5, 5, entries), steps(table(entries=entries))[1]
+    u = np.cumsum(heights * np.diff(knots))
+    assert from_table(stats.norm.pdf, -5, 5, entries, len(u), Given(u)) == pytest.approx(knots[1:])
 
 
 @claim("ten times as many entries give about a hundredth of the error")
@@ -525,9 +567,9 @@ def test_a_smooth_density_gains_as_the_square():
 
 @claim(
     "Choose **with a sharp peak**. With 20 entries, the peak is replaced by two low, wide steps.",
-    "About 500 entries are needed to show its shape.",
+    "About 500 entries are needed to show its shape, and even then its top is about 5% too low.",
 )
-def test_a_sharp_peak_is_smeared():
+def test_a_sharp_peak_is_smeared(said):
     shown = table("with a sharp peak")
     (x, heights), top = steps(shown), shown.xy("exact")[1].max()
     raised = heights - 0.7 * stats.norm.pdf(x) > 0.05
@@ -536,21 +578,27 @@ def test_a_sharp_peak_is_smeared():
     assert np.ptp(shown.panels[0].get_xlim()) < 3 * (x[1] - x[0])  # a step is a third of the view
     coarse, fine = (steps(table("with a sharp peak", entries))[1] for entries in (200, 500))
     assert np.sum(coarse > top / 10) <= 3 < 6 <= np.sum(fine > top / 10)
-    assert fine.max() == pytest.approx(top, rel=0.05)
+    assert round(100 * (1 - fine.max() / top)) == said("about #% too low")
 
 
 @claim(
-    "uses a table from $-5$ to $5$. The left panel shows the staircase",
+    "The left panel shows the staircase",
     "The right panel shows the table's error",
     "Both axes of that panel are logarithmic",
     "No. Values beyond the ends of the table are never drawn",
     "The next cell chooses **with long tails**",
-    "tails on the left are never drawn, and the error on the right stays at 0.063",
-    "an eighth of the probability lies outside the table, half at each end",
+    "the left panel now has a logarithmic vertical axis too. So the tails look larger",
+    "In the left panel, the two striped tails are never drawn.",
+    "Each tail has the probability 0.063, so an eighth of the probability lies outside the table.",
+    "the staircase is 14% above the exact density",
+    "In the right panel, the error stays at 0.063 for every table size",
     guide="No: the error sticks at 0.063.",
 )
-def test_long_tails_are_never_drawn(lesson):
+def test_long_tails_are_never_drawn(lesson, said):
     shown = see(lesson('law="with long tails"').value)
+    assert shown.panels[0].get_yscale() == "log"
+    x, heights = steps(shown)
+    assert set(np.round(100 * (heights / stats.cauchy.pdf(x) - 1))) == {said("is #% above")}
     assert shown.panels[1].get_xscale() == shown.panels[1].get_yscale() == "log"
     assert shown.panels[1].lines[0].get_ydata() == pytest.approx(0.063, abs=0.0005)
     assert (shown.number(), round(stats.cauchy.sf(5), 3)) == (0.063, 0.063)
@@ -590,11 +638,12 @@ def test_the_lighthouse():
 
 @claim(
     "So $\\cos\\theta = 1 - 2u$",
-    "must each have mean square $1/3$. Your friend's $\\langle \\cos^2\\theta \\rangle$ is $1/2$.",
+    "must each have mean square $1/3$.",
+    "\\cos^2\\theta\\,d\\theta = 1/2$",
 )
 def test_a_random_direction(said):
     a, b = said("\\cos\\theta = # - #u")
     assert integrate.quad(lambda u: (a - b * u) ** 2, 0, 1)[0] == pytest.approx(said("square $#$"))
     assert integrate.quad(lambda u: np.cos(np.pi * u) ** 2, 0, 1)[0] == pytest.approx(
-        said("is $#$")
+        said("d\\theta = #$")
     )
