@@ -80,12 +80,12 @@ def shifted_gaussian() -> Explorer:
         x = shift + normal(n, rng=seed)
         terms = np.exp(shift**2 / 2 - shift * x) * (x > threshold)
         truth, estimate = ndtr(-threshold), mean_of(terms)
-        plots.shade(shapes, [threshold, 12], 0, 9, label="the tail")
-        tallest = plots.histogram(shapes, x, np.linspace(-3, 12, 46))
+        plots.shade(shapes, [threshold, 12], 0, 9, label="failure")
         tail = np.linspace(threshold, threshold + 3, 60)
         times = float(f"{0.44 / plots.gaussian(threshold):.0e}")  # a round number
         integrand = times * plots.gaussian(tail)
-        plots.shade(shapes, tail, 0, integrand, REJECTED, label="integrand", zorder=2)
+        plots.shade(shapes, tail, 0, integrand, REJECTED, label="integrand")
+        tallest = plots.histogram(shapes, x, np.linspace(-3, 12, 46))  # translucent, so on top
         plots.exact(shapes, grid, plots.gaussian(grid), "p", linestyle=":")
         shapes.plot(grid, plots.gaussian(grid - shift), "--", color=PROPOSED, lw=2.5, label="g")
         limits = (-3, 12), (0, plots.room_for(tallest, 0.5))
@@ -99,23 +99,22 @@ def shifted_gaussian() -> Explorer:
         plots.ticks(shapes.xaxis, range(-2, 13, 2))
         plots.ticks(spread.xaxis, range(0, 9, 2))
         if not terms.any():
-            return f"None of {n:,} points reached the tail. Exact probability: {truth:.3e}."
-        plots.dots(
-            spread, [shift], [estimate.sigma / estimate.value], ms=9, zorder=4, label="measured"
-        )
+            return f"None of {n:,} points is a failure. Exact probability: {truth:.3e}."
+        measured = estimate.sigma / estimate.value
+        plots.dots(spread, [shift], [measured], ms=9, zorder=4, label="measured")
         return f"Probability {estimate} (exact {truth:.3e}). {_diagnosis(terms, _largest(terms))}"
 
     return Explorer(
         draw,
         {
             "shift": Slider("shift μ", [k / 4 for k in range(37)], 2),
-            "threshold": Slider("tail begins at", [2, 3, 4, 5, 6], 4),
+            "threshold": Slider("failure limit", [2, 3, 4, 5, 6], 4),
             "n": Slider("points N", round_counts(100, 10**6), 10_000),
         },
         panels=(3, 2),
         presets={"No shift": {"shift": 0}, "About right": {"shift": 4.25}, "Too far": {"shift": 9}},
-        description="A normal density, its tail and a shifted copy; and the standard deviation "
-        "of the terms against the shift.",
+        description="A normal density, the region of failure and a shifted density; and the "
+        "standard deviation of the terms against the shift.",
         repeatable=True,
     )
 

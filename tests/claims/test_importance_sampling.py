@@ -16,6 +16,10 @@ NOT_CLAIMS = claim(
     "Such jumps are a warning sign.",
     "The points should be where the integrand",
     "Next is the rare event",
+    "the points are placed without randomness",
+    "We write $f$ for $f(x)$",
+    "Here is the first explorer again",
+    "because it assumed $k > 4$",
 )
 TAIL = stats.norm.sf(4)
 
@@ -56,7 +60,7 @@ def doubts(k, n, seed):
 
 @claim(
     "Both estimates agree with 0.2, within two standard errors.",
-    "little more than half the standard error",
+    "they nearly halve the standard error",
 )
 def test_moving_one_power_nearly_halves_the_error(lesson):
     uniform, tilted = (row[-2:] for row in rows(lesson("uniform points: ")))
@@ -68,10 +72,10 @@ def test_moving_one_power_nearly_halves_the_error(lesson):
     "The measured $\\sigma$ agrees with the formula, and falls to zero at $k = 4$.",
 )
 def test_the_table_of_powers(lesson):
-    table = np.array([row[-5:] for row in rows(lesson("points saved"))[1:]])
-    _, error, measured, exact, saved = table.T
-    assert (np.diff(error) < 0).all()
-    assert error[-1] == 0
+    table = np.array(rows(lesson("points saved")))
+    _, measured, exact, saved = table.T
+    assert (np.diff(measured) < 0).all()
+    assert measured[-1] == 0
     sigmas = np.array([4 / 15, 0.15, 0.0872872, 0.0408248, 0])
     assert exact.tolist() == sigmas.round(4).tolist()
     assert saved.tolist() == (100 - 100 * (sigmas / sigmas[0]) ** 2).round(1).tolist()
@@ -80,8 +84,9 @@ def test_the_table_of_powers(lesson):
 
 @claim(
     "$k = 7$ and $k = 1$ have exactly the same $\\sigma$",
-    "the denominator approaches zero",
-    "From $k = 9$ on, the variance is infinite.",
+    "the denominator $(k + 1)(9 - k)$ approaches zero",
+    "This curve stops at $k = 4$ until you move the slider further.",
+    "For $k \\ge 9$, the variance is infinite.",
     guide="then it grows again",
 )
 def test_past_perfect_the_sigma_returns_and_the_opening_does_not_tell():
@@ -97,7 +102,8 @@ def test_past_perfect_the_sigma_returns_and_the_opening_does_not_tell():
     "The left panel shows $g$ and the ideal density",
     "The right panel shows the exact $\\sigma$ against $k$",
     "gives the estimate and $\\sigma$",
-    "Its last two numbers",
+    "You can ignore these two numbers",
+    "The middle panel shows the term $f/g$ against $x$",
     "Slide $k$ from 0 to 4.",
     "approaches the ideal one, the terms become equal, and $\\sigma$ falls to zero",
     guide="Zero error;",
@@ -116,7 +122,7 @@ def test_up_to_four_everything_improves():
 
 
 @claim(
-    "Press **Past it** ($k = 7$).",
+    "Set $k = 7$ (the button **Past it**).",
     "large at small $x$, where $g$ puts almost no points",
 )
 def test_past_it_the_large_terms_are_rarely_drawn(lesson):
@@ -131,10 +137,11 @@ def test_past_it_the_large_terms_are_rarely_drawn(lesson):
 
 
 @claim(
-    "Press **Overshoot** ($k = 12$).",
+    "Set $k = 12$ (the button **Overshoot**).",
     "usually more than 20 times the integral",
+    "The exact $\\sigma$ is infinite.",
     "the measured $\\sigma$ jumps to another finite number",
-    "The ten largest terms, in the middle panel, are far above the others.",
+    "The ten largest terms, in the middle panel, are far above a typical term.",
     guide="then huge terms, and a finite, jumping σ where the truth is infinite.",
 )
 def test_overshoot_shows_its_huge_terms_and_a_jumping_sigma():
@@ -144,6 +151,7 @@ def test_overshoot_shows_its_huge_terms_and_a_jumping_sigma():
         largest = view.xy("ten largest")[1].max()
         assert largest < view.panels[1].get_ylim()[1]
         assert view.height(1, 0.2, largest) > 0.2
+        assert view.xy("ten largest")[1].min() > 10 * np.median(view.xy("first 200")[1])
         assert view.number("σ") < view.panels[2].get_ylim()[1]
         assert "(exact infinite)" in view.text
     sigmas = [view.number("σ") for view in views.values()]
@@ -184,7 +192,7 @@ def test_coverage_decays_on_the_low_side(lesson):
 @claim(
     "= \\frac{1}{N_\\text{eff}} - \\frac1N.",
     "are wrong most often",
-    "because they have drawn no huge term",
+    "These runs have drawn no huge term.",
 )
 def test_the_effective_size_restates_the_error_bar(lesson):
     cell = lesson("np.argsort")
@@ -203,6 +211,9 @@ def test_the_effective_size_restates_the_error_bar(lesson):
 
 @claim(
     "the 300 largest terms against their rank",
+    "so that the curves end at the same point",
+    "they fall more slowly than the dashed line",
+    "For $k = 16$ they fall faster.",
     "The terms lie near lines of slope $-\\xi$",
     "\\xi = \\frac{k - 4}{k + 1}",
 )
@@ -211,6 +222,7 @@ def test_the_ranked_terms_follow_a_power_law(lesson):
     border = cell.xy("ξ = 1/2")[1]
     for k, side in ((6, -1), (16, 1)):
         rank, size = cell.xy(f"power k = {k}")
+        assert size[-1] == border[-1]
         slope = np.polyfit(np.log(rank), np.log(size), 1)[0]
         assert slope == pytest.approx(-(k - 4) / (k + 1), rel=0.2)  # 2.5 times √(2 / 300)
         assert (side * (size - border)[:150] > 0).all()
@@ -219,9 +231,12 @@ def test_the_ranked_terms_follow_a_power_law(lesson):
 @claim(
     "Both estimates are close to the exact values, and on the correct side of 1/2.",
     "gives $\\xi$ with an error of about 0.1",
-    "by a quicker method, using at most 1,000 terms",
+    "by a quicker method, and keeps at most the 1,000 largest terms",
     "is close to its exact value, $8/13 = 0.62$",
-    "the terms now have an upper bound, and $\\xi$ is negative",
+    "Both explorers print the result",
+    "Now move the power to $k = 1$.",
+    "A negative $\\xi$ describes excesses with an upper bound.",
+    "The terms have an upper bound, and the estimated $\\xi$ is negative.",
 )
 def test_the_lessons_pareto_k_is_the_librarys(lesson):
     cell = lesson("def estimate_xi")
@@ -237,11 +252,11 @@ def test_the_lessons_pareto_k_is_the_librarys(lesson):
         (cause,) = doubts(12, n, 1)
         assert f"Pareto k is {power('Overshoot', n=n).number('Pareto k')};" in cause
     assert power().number("Pareto k") < 0
+    assert np.isfinite(stats.genpareto(power().number("Pareto k")).support()[1])
 
 
 @claim(
-    "warns if the result is clearly over 1/2",
-    "differ very little from the others, and when many terms are close to the largest",
+    "is clearly over 1/2 and a few terms are much larger than all the others",
 )
 @pytest.mark.parametrize(
     ("f", "warns"),
@@ -263,7 +278,7 @@ def test_a_high_pareto_k_is_excused_in_two_ways(f, warns):
 
 
 @claim(
-    "it warns in more than nine such runs out of ten",
+    "the library warns in more than nine such runs out of ten",
     "With 200 points it is silent in about half",
 )
 def test_the_library_warns_of_long_runs_and_misses_short_ones(lesson):
@@ -300,7 +315,7 @@ def test_a_shift_does_the_work_of_millions(lesson, said):
     "it is worse than no shift",
     "99% have a load between 4 and 5",
     "and the integrand $h\\,p$, greatly magnified",
-    'is labelled "the tail"',
+    "The part fails in the shaded region.",
     "The points lie far to the right of the integrand",
     "no points where the integrand is largest",
 )
@@ -314,14 +329,18 @@ def test_too_far_is_worse_than_no_shift_and_the_opening_does_not_tell():
     x, y = (half[len(half) // 2 :][::-1] for half in shown.xy("integrand"))
     assert np.trapezoid(y[x <= 5], x[x <= 5]) / np.trapezoid(y, x) == pytest.approx(0.99, abs=0.005)
     assert np.trapezoid(y, x) == pytest.approx(3000 * TAIL, rel=0.01)
-    assert shown.xy("the tail")[0].min() == 4
+    assert shown.xy("failure")[0].min() == 4
     assert shown.panels[0].get_title().endswith("3,000")
     assert shown.height(0, 0, y.max()) > 0.7
     assert (np.diff(shifted().xy("exact")[1]) < 0).all()
 
 
 @claim(
-    "shows $\\sigma/P$ against the shift, on a logarithmic axis",
+    "shows the exact $\\sigma/P$ against the shift, on a logarithmic axis",
+    "to get the standard error as a fraction of $P$",
+    "The curve stops at the shift that you have chosen.",
+    "The dot is the measured $\\sigma$ divided by the estimate.",
+    "$\\sigma/P = 2$ means an error of 2%",
     "compares the estimate with the exact $P$",
     "up to 4.25 (**About right**)",
     "centred on the integrand, and the exact $\\sigma$ is about 80 times smaller",
@@ -338,12 +357,19 @@ def test_the_best_shift_is_near_the_start_of_the_tail():
     assert shifted("No shift").text.startswith("None of 10,000")
     value, error = probability(shifted("About right"))
     assert round(100 * error / value) == 2
+    dot = shifted("About right").xy("measured", 1)[1, 0]
+    assert dot == pytest.approx(100 * error / value, rel=0.08)  # the error has one digit
+    assert shifted("About right").xy("exact")[0].max() == 4.25
 
 
 @claim(
     "Press **Too far**",
     "Most estimates are at least ten times too small, and their error bars do not show it.",
-    "The Pareto k, about 3, warns us",
+    "The estimated $\\xi$, about 3, warns us",
+    "The variance is finite here, but so large",
+    "So the fit cannot detect the bound.",
+    "the ratio is only about $\\sqrt N = 100$",
+    "one run cannot give a large value for this ratio",
     "These terms do have an upper bound",
     "no term in the run comes near that bound",
     "lies far below the exact curve",
@@ -359,10 +385,11 @@ def test_too_far_is_far_too_small_and_the_pareto_k_says_so():
             and TAIL - value > 10 * error
             and 2.5 <= shown.number("Pareto k") <= 3.7
             and 10_000 * value < bound / 100  # even the sum of all the terms
-            and 10 * shown.xy("measured", 1)[1, 0] < shown.xy("exact", 1)[1, -1]
+            and shown.xy("measured", 1)[1, 0] <= 100 < shown.xy("exact", 1)[1, -1] / 9
         )
 
     assert usually(holds)
+    assert stats.variation([1] + [0] * 9_999) == pytest.approx(100, rel=1e-3)
     assert 200 < TAIL / probability(shifted("Too far"))[0] < 1000
     assert round(shifted("Too far").number("Pareto k")) == 3
 
@@ -393,8 +420,8 @@ def test_the_curve_of_the_sigma_stays_in_the_frame(threshold):
 
 
 @claim(
-    "estimates $\\int f g^2\\,dx = 4/7$",
-    "estimates $\\int f g\\,dx = 1/3$",
+    "4x^6\\,dx = \\frac47",
+    "2x^5\\,dx = \\frac13",
     "Both have small error bars",
 )
 def test_wrong_weights_estimate_other_integrals(lesson):
@@ -403,12 +430,12 @@ def test_wrong_weights_estimate_other_integrals(lesson):
 
 
 @claim(
-    "right only in the first row",
+    "right only in the first line",
     "it is nearly three times too large",
     "\\frac{\\sigma}{I} = \\frac{|m|}{\\sqrt{25 - m^2}}",
 )
 def test_the_uniform_formula_fits_only_uniform_points(lesson):
-    _, measured, right, wrong = np.array(rows(lesson("m/√(2m + 1)"))[1:]).T
+    _, measured, right, wrong = np.array(rows(lesson("our formula {"))).T
     assert measured == pytest.approx(right, abs=0.005)
     assert (wrong / measured < 1.01).tolist() == [True, False, False, False]
     assert 2.7 < wrong[-1] / measured[-1] < 3
@@ -432,7 +459,7 @@ def test_an_integral_to_infinity():
 
 @claim(
     "uniformly with probability 0.1",
-    "At $k = 3$ it becomes 2.4 times as large.",
+    "At $k = 3$ the variance becomes 2.4 times as large.",
     "At $k = 16$, $\\sigma$ falls from infinity to 0.26, about that of uniform points.",
 )
 def test_the_cost_and_the_benefit_of_a_defensive_mixture(said):
@@ -442,7 +469,7 @@ def test_the_cost_and_the_benefit_of_a_defensive_mixture(said):
 
         return integrate.quad(square, 0, 1)[0] - 0.2**2
 
-    uniform, (good, rise) = said("probability #"), said("$k = #$ it becomes # times")
+    uniform, (good, rise) = said("probability #"), said("$k = #$ the variance becomes # times")
     narrow, sigma = said("$k = #$, $\\sigma$ falls from infinity to #")
     assert round(variance(good, uniform) / variance(good, 0), 1) == rise
     assert round(variance(narrow, uniform) ** 0.5, 2) == sigma
@@ -452,8 +479,9 @@ def test_the_cost_and_the_benefit_of_a_defensive_mixture(said):
 @claim(
     "divide the area under $x^4$ into eight strips",
     "have narrower strips where they are closer together",
-    "receives about $N g(x)\\,dx$ points",
-    "represents a strip of width $1/(Ng)$ and height $f$",
+    "receives about $N g\\,dx$ points",
+    "a strip of width about $dx/(N g\\,dx) = 1/(Ng)$",
+    "The strip has the height $f$",
 )
 def test_a_strip_has_the_width_one_over_n_g(lesson):
     uniform, rising = lesson("# Diagram: eight points").panels
@@ -516,11 +544,17 @@ def test_a_rising_density_suits_the_exponential(said):
         assert said(words) == [round(terms.min(), 2), round(terms.max(), 2)]
 
 
-@claim("about 1 in 6,000", "\\approx 8\\%$ of the integral", "A run of 2,000 points usually has no")
+@claim(
+    "about 1 in 6,000",
+    "0.6^5/5 = 0.016$, which is 8% of the integral",
+    "A run of 2,000 points usually has no",
+)
 def test_the_region_that_a_run_misses(said):
     below = stats.beta(17, 1).cdf(0.6)
     assert said("1 in #") == round(1 / below, -3)
-    assert said("approx #") == round(100 * integrate.quad(lambda x: x**4, 0, 0.6)[0] / 0.2)
+    area = integrate.quad(lambda x: x**4, 0, 0.6)[0]
+    assert said("/5 = #") == round(area, 3)
+    assert said("which is #%") == round(100 * area / 0.2)
     assert stats.binom(said("run of #"), below).pmf(0) > 0.7
 
 
@@ -553,3 +587,13 @@ def test_the_worked_pareto_examples(said):
         assert said(words) == round(np.diff(np.log10(x**4 / g.pdf(x)))[0], 2)
     assert said("{-2} = #") == pytest.approx(stats.genpareto(1 / 2).sf(18))
     assert said("{-4} = #") == round(stats.genpareto(1 / 4).sf(18), 3)
+
+
+@claim("\\Big(1 + \\frac yc\\Big)^{-1/\\xi}", "It is usual to write $s = \\xi c$")
+def test_the_excesses_are_generalised_pareto(lesson):
+    terms = lesson("def power_terms").names["power_terms"](16, 200_000, np.random.default_rng(1))
+    c, xi = 0.5, 12 / 17
+    excess = terms[terms > c] - c
+    assert stats.binomtest(len(excess), len(terms), (17 * c) ** (-1 / xi)).pvalue > 1e-3
+    assert stats.kstest(excess, stats.genpareto(xi, scale=xi * c).cdf).pvalue > 1e-3
+    assert stats.kstest(excess, stats.genpareto(xi, scale=c).cdf).pvalue < 1e-6
