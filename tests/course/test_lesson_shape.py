@@ -101,3 +101,16 @@ def test_the_primer_is_linked_beside_a_first_use(path, section):
 @each_lesson
 def test_quantities_have_their_standard_names(path):
     assert re.findall(NOT_STANDARD, source(path, "markdown").replace("scatter plot", "")) == []
+
+
+@each_lesson
+def test_the_glossary_links_to_the_sections_that_teach_its_terms(path):
+    glossary, text = source(ROOT / "notebooks/glossary.ipynb", "markdown"), source(path, "markdown")
+    rows = re.findall(rf"^\| \*\*(.+?)\*\*.*\({path.name}#(.+)\)(†?) \|$", glossary, re.M)
+    sections = re.split(r"^#+ ", text, flags=re.M)
+    anchors = [section.partition("\n")[0].replace(" ", "-") for section in sections]
+    assert len(rows) >= 8
+    for term, anchor, optional in rows:
+        k, first_word = anchors.index(anchor), re.match(r"\w+", term)[0].lower()
+        assert first_word[:6] in sections[k].lower(), term
+        assert (k > anchors.index("Going-further-(optional)")) == bool(optional), term

@@ -37,7 +37,7 @@ AS_FOR_JUPYTER = (
     "[Up](#Mistake:-judging-a-result-without-its-standard-error), [on](02_transformation.ipynb#Powers).\n\n"
     "\\begin{align}x&=1\\end{align}"
 )
-ONLY = ["00", "02"]
+ONLY = ["00", "02", "formulas"]
 pytestmark = pytest.mark.long
 
 
@@ -324,6 +324,15 @@ def test_the_pdf_has_true_page_numbers_every_answer_and_the_visible_code(site, r
                 assert lines[0] not in whole
             elif cell.cell_type == "code":
                 assert [line for line in lines if line not in whole] == []
+
+
+def test_the_formula_sheet_takes_two_pages(site):
+    contents = PdfReader(site / PDF).pages[1].extract_text()
+    sheet, after = (
+        int(re.search(rf"^{title}\s*(\d+)", contents, re.M)[1])
+        for title in ("Formula sheet", "Installing")
+    )
+    assert after - sheet == 2
 
 
 def test_nothing_is_too_wide_for_the_paper(site):
