@@ -127,17 +127,20 @@ def _moments(f: UserFunction, a: float, b: float) -> tuple[float, float, float, 
 def coverage() -> Explorer:
     """How often confidence intervals contain the exact answer."""
     runs, shown = 2000, 100
-    # Each is an integrand on [0, 1], its integral, and its standard deviation.
-    integrands: dict[str, tuple[Function, float, float]] = {
-        "4 / (1 + x²)": (_gives_pi, np.pi, math.sqrt(4 + 2 * np.pi - np.pi**2)),
-        "x⁵⁰, a spike": (lambda x: x**50, 1 / 51, math.sqrt(1 / 101 - 1 / 51**2)),
+    # Each is an integrand on [0, 1], and its integral.
+    integrands: dict[str, tuple[Function, float]] = {
+        "4 / (1 + x²)": (_gives_pi, np.pi),
+        "x⁵⁰, a spike": (lambda x: x**50, 1 / 51),
     }
 
     def draw(ladder: Axes, bell: Axes, n: int, width: float, integrand: str, seed: int) -> str:
-        f, truth, sigma = integrands[integrand]
+        f, truth = integrands[integrand]
         terms = f(np.random.default_rng(seed).random((n, runs)))
-        means, halves = terms.mean(axis=0), width * terms.std(axis=0, ddof=1) / math.sqrt(n)
-        covers, error = np.abs(means - truth) < halves, sigma / math.sqrt(n)
+        # As in the lesson's mean_value, each run takes σ from its own terms, dividing by N.
+        means, errors = terms.mean(axis=0), terms.std(axis=0) / math.sqrt(n)
+        with np.errstate(divide="ignore"):  # far from the spike, the variance can underflow to 0
+            z = (means - truth) / errors
+        covers, halves = np.abs(z) < width, width * errors
         for wanted, color, marker, name in (
             (True, ACCEPTED, "o", "covers"),
             (False, REJECTED, "x", "misses"),
@@ -147,28 +150,28 @@ def coverage() -> Explorer:
             plots.segments(ladder, 1 + run[:, np.newaxis], ends, color=color, linewidth=1)
             ladder.plot(1 + run, means[run], marker, color=color, ms=3 if wanted else 5, label=name)
         plots.exact(ladder, [0, shown + 1], truth, linewidth=1)
-        top = plots.room_for(means[:shown].max() - truth, 5 * error)
+        reach = 3.2 * errors[:shown]  # room for the largest k, so that k does not move the axis
+        limits = (means[:shown] - reach).min(), (means[:shown] + reach).max()
         plots.label(
-            ladder,
-            "run",
-            "estimate",
-            (0, shown + 1),
-            (max(truth - 5 * error, -error / 2), truth + top),  # no estimate is negative
-            title=f"the first {shown} runs",
+            ladder, "run", "estimate", (0, shown + 1), limits, title=f"the first {shown} runs"
         )
-        z = plots.window(-4, 4)
-        tallest = plots.histogram(
-            bell, (means - truth) / error, np.linspace(-4, 4, 33), "estimates"
+        # The two end bins collect all the runs beyond ±4.
+        edges, grid = np.linspace(-4.25, 4.25, 35), plots.window(-4, 4)
+        tallest = plots.histogram(bell, np.clip(z, -4.1, 4.1), edges, "runs")
+        plots.exact(bell, grid, gaussian(grid), "normal", linestyle="--")
+        top = plots.room_for(tallest, 0.55)
+        plots.segments(
+            bell, [[-width], [width]], [0, top], color=REJECTED, linestyle=":", label="z = ±k"
         )
-        plots.exact(bell, z, gaussian(z), "normal density", linestyle="--")
         plots.label(
             bell,
             "z = (estimate − exact) / SE",
             "density",
-            (-4, 4),
-            (0, plots.room_for(tallest, 0.55)),
+            (-4.6, 4.6),
+            (0, top),
             title=f"all {runs:,} runs",
         )
+        plots.ticks(bell.xaxis, [-4.125, -2, 0, 2, 4.125], ["< −4", "−2", "0", "2", "> 4"])
         return (
             f"Of the first {shown} intervals, {np.sum(~covers[:shown])} miss. "
             f"Coverage in all {runs:,} runs: {covers.mean():.1%}. "
@@ -216,8 +219,12 @@ def signed_area() -> Explorer:
         plots.verdicts(board, x, y[:shown, 0], hit[:shown, 0], "hit", "miss")
         plots.exact(board, grid, np.sin(grid))
         board.plot([0, length], [0, 0], color=EXACT, linewidth=0.6)
+        corners = [0, 0, length, length], [y_min, y_max, y_max, y_min]
+        board.plot(*corners, "--", color="dimgrey", linewidth=1, label="box")
+        board.plot([0, length], [y_min, y_min], color=EXACT, linewidth=3)
+        board.text(length / 2, y_min - 0.15, "baseline", ha="center", va="top")
         title = "the first run" if n <= shown else f"{shown:,} points of the first run"
-        plots.label(board, "x", "y", (0, length), (-3, 3), title=title)
+        plots.label(board, "x", "y", (-0.1, length + 0.1), (-3.7, 3.2), title=title)
 
         h = (truth - y_min * length) / box
         estimates = np.array([added + box * hit.mean(axis=0), length * curve.mean(axis=0)])

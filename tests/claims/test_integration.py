@@ -74,7 +74,7 @@ def test_four_points_by_hand(said):
     "The exact value, 0.643,",
     r"$\sigma^2 = 0.41$, however",
     r"$\sigma^2/N = 0.000041$ here",
-    "by about 0.006",
+    "by about 0.005",
     r"For the result $3.136 \pm 0.006$",
     "goes from 3.124 to 3.148",
     r"\pi^2 = 0.4135809$",
@@ -83,7 +83,7 @@ def test_the_first_estimate(lesson, said):
     cell = lesson("mean_value(f, 0, 1, 10_000")
     value, error = cell.numbers()
     assert round((value - np.pi) / error) == -1
-    assert np.pi - value == pytest.approx(said("about #"), abs=0.001)
+    assert np.pi - value == pytest.approx(said("about #"), abs=0.0005)
     variance = integrate.quad(lambda x: (cell.names["f"](x) - np.pi) ** 2, 0, 1)[0]
     assert round(variance, 7) == said("pi^2 = #")
     assert round(variance**0.5, 3) == said("value, #")
@@ -98,14 +98,14 @@ def test_the_first_estimate(lesson, said):
 
 
 @claim(
-    "Simpson's rule gives ten correct decimals with 101 points.",
-    "Monte Carlo needs about a million points for three decimals.",
+    "Simpson's rule has an error below $10^{-13}$ with 101 points.",
+    "Monte Carlo's standard error is still 0.0006 with a million points.",
 )
-def test_simpson_is_far_ahead_in_one_dimension(lesson):
+def test_simpson_is_far_ahead_in_one_dimension(lesson, said):
     names = lesson("def simpson").names
     nodes, weights = names["simpson"](101)
-    assert weights @ names["f"](nodes) == pytest.approx(np.pi, abs=1e-10)
-    assert 1e-4 < convergence(n=10**6).number("±") < 1e-3
+    assert abs(weights @ names["f"](nodes) - np.pi) < said("below $#")
+    assert convergence(n=10**6).number("±") == said("still #")
 
 
 @claim(
@@ -130,8 +130,8 @@ def scores(shown):
 
 
 @claim(
-    "No. The band narrows just as fast as the error falls. So a run is outside the band as "
-    "often at a million points as at a thousand.",
+    "No. The band narrows just as fast as the error falls.",
+    "Is a run less often outside the band at a million points than at a thousand?",
     "Raise $N$ to a million, and show 10 runs.",
     "The runs keep crossing the edges of the band, up to the last point.",
     guide="No: magnified, the runs still cross in and out.",
@@ -150,9 +150,7 @@ def test_runs_never_settle_inside_the_band():
 
 
 @claim(
-    r"the estimate approaches $\pi$ as the band narrows",
-    "the actual error falls together with",
-    "The text below the panels gives the final estimate.",
+    r"The estimate approaches $\pi$ as the band narrows",
 )
 def test_the_estimate_approaches_pi():
     assert usually(lambda seed: abs(scores(convergence(seed=seed))[1]).max() < 3.5)
@@ -161,7 +159,7 @@ def test_the_estimate_approaches_pi():
 
 @claim(
     "the left panel shows the estimate against $N$, inside the shaded band",
-    "The left panel is magnified as $N$ grows, so that the band stays visible.",
+    "Above $N = 1{,}000$, this panel is magnified, so that the band stays visible.",
 )
 def test_the_band_stays_in_sight():
     for n in (1000, 10**4, 10**5, 10**6):
@@ -176,14 +174,14 @@ def test_the_band_stays_in_sight():
 
 @claim(
     "The right panel shows the size of the actual error",
-    "Its axes are *logarithmic*",
+    "The axes for $N$ and for the error are *logarithmic*",
     "is a straight line: it falls by a factor of 10 when $N$ grows by a factor of 100. The "
     "actual error is more often below this line than above it.",
     "Its sharp dips come where the estimate happens to cross the exact value.",
 )
 def test_the_true_error_follows_the_line():
     panel = convergence().panels[1]
-    assert panel.get_xscale() == panel.get_yscale() == "log"
+    assert panel.get_xscale() == panel.get_yscale() == convergence().panels[0].get_xscale() == "log"
     n, line = convergence().xy("σ / √N")
     assert line == pytest.approx(SIGMA / np.sqrt(n))
 
@@ -200,17 +198,8 @@ def test_the_true_error_follows_the_line():
 
 
 @claim(
-    r"For both values of $N$, only $\sigma/\sqrt N$ is close to the actual error.",
-)
-def test_only_the_standard_error_is_the_size_of_the_error(lesson):
-    few, many = np.reshape(lesson("typical actual error").numbers(), (2, 5))
-    assert few[2] == many[2]
-    for _, real, *candidates in (few, many):
-        assert (abs(np.log(np.array(candidates) / real)) < np.log(2)).tolist() == [0, 0, 1]
-
-
-@claim(
-    "Each panel shows a histogram of $z$",
+    "Each panel shows a histogram of $z$, which has the mean 0 and the standard deviation 1.",
+    "The curve is the normal density",
     "With one term, the histogram is far from normal, and has a tall peak at its right edge.",
     "With two terms, the peak is already near the middle. With thirty terms, the histogram "
     "follows the curve closely.",
@@ -222,6 +211,8 @@ def test_averages_become_gaussian(lesson):
     )
     assert one[1][-1] > 3 * one[1][:15].max() > 3 * one[1].min() > 0.6
     assert abs(two[0][two[1].argmax()]) < 0.5
+    for z in lesson("bell = ").names["z_values"]:
+        assert [z.mean(), z.std()] == pytest.approx([0, 1], abs=4 / len(z) ** 0.5)
     gaps = [abs(heights - stats.norm.pdf(x)).max() for x, heights in (two, thirty)]
     assert gaps[0] > 0.05 > 0.03 > gaps[1]
 
@@ -231,12 +222,12 @@ def covered(preset=None, **moves):
 
 
 @claim(
-    "The next explorer makes 2,000 runs. Its left panel shows the intervals of the first 100",
-    "Its right panel is the histogram of $z$. The text below the panels gives the coverage.",
+    "The next explorer makes 2,000 runs.",
+    "The left panel shows the intervals of the first 100",
     "The bars start with $k = 3$.",
-    "About 32, because 68% should cover. The count changes by about 5",
+    "About 32, because 68% should cover.",
     "With $k = 3$, nearly every interval covers. Now press **One error**, which sets $k = 1$. "
-    "The next cell shows the result.",
+    "In the next cell, `.set` presses this button for you.",
     "About one third of the intervals miss",
     guide="About 32. Then",
     demos="These bars reach three standard errors each way.",
@@ -248,8 +239,42 @@ def test_a_third_of_the_bars_miss(said):
     counts = misses_by_seed()
     assert round(100 - covered("One error", seed=1)) == said("About #, because")
     assert np.mean(counts) == pytest.approx(said("About #, because"), abs=3 * 4.7 / 20**0.5)
-    assert np.std(counts, ddof=1) == pytest.approx(said("by about #"), abs=3 * 4.7 / 38**0.5)
     assert coverage("One error").number("intervals,") == len(coverage("One error").xy("misses")[0])
+
+
+def fractions_of_z(preset=None, **moves):
+    """The fraction of the runs in each bin. The bins are 0.25 wide, from -4.25 to 4.25."""
+    return coverage(preset, **moves).bars("runs")[1] * 0.25
+
+
+@claim(
+    "Each run calculates its own SE from its own terms.",
+    "The right panel is the histogram of $z$, with these same SEs.",
+    "the runs that cover lie between the dotted lines",
+)
+def test_the_two_panels_give_the_same_coverage():
+    centres = np.linspace(-4.125, 4.125, 34)
+    for preset in (None, "One error", "Too few points", "A spike"):
+        shown, fractions = coverage(preset), fractions_of_z(preset)
+        k = shown.settings["width"]
+        assert fractions.sum() == pytest.approx(1)
+        assert 100 * fractions[abs(centres) < k].sum() == pytest.approx(covered(preset), abs=0.051)
+        assert set(np.round(shown.xy("z = ±k")[0][[0, 3]])) == {-k, k}
+        ends = np.concatenate([shown.panels[0].lines[i].get_ydata() for i in (0, 2)])
+        low, high = shown.panels[0].get_ylim()
+        assert low < np.nanmin(ends) < np.nanmax(ends) < high
+
+
+@claim(
+    r"With the exact $\sigma$, the coverage would be 98%.",
+    r"If every run used the exact $\sigma$, the coverage would be 95%.",
+)
+def test_the_exact_sigma_restores_the_coverage(said):
+    u = np.random.default_rng(1).random((200_000, 20))
+    few = abs((4 / (1 + u[:, :2] ** 2)).mean(axis=1) - np.pi) < 2 * SIGMA / 2**0.5
+    spike = abs((u**50).mean(axis=1) - 1 / 51) < 2 * np.sqrt((1 / 101 - 1 / 51**2) / 20)
+    assert round(100 * few.mean()) == said(r"With the exact $\sigma$, the coverage would be #%")
+    assert round(100 * spike.mean()) == said(r"used the exact $\sigma$, the coverage would be #%")
 
 
 def misses_by_seed():
@@ -284,15 +309,16 @@ def test_the_coverage_is_the_confidence_level(lesson, said):
 
 
 @claim(
-    "Press **Too few points**. With $N = 2$, the 95% intervals have a coverage of only about 65%.",
+    "Press **Too few points**. With $N = 2$, the 95% intervals have a coverage of only about 58%.",
     r"too few to estimate $\sigma$ well",
+    "Two points were too few",
 )
 def test_two_points_are_too_few():
     shown = coverage("Too few points")
     assert shown.settings["n"] == 2
-    assert covered("Too few points") == pytest.approx(65, abs=2.5)
+    assert covered("Too few points") == pytest.approx(58, abs=2.5)
     assert round(shown.number("level:")) == 95
-    assert usually(lambda seed: abs(covered("Too few points", seed=seed) - 65) < 2.5)
+    assert usually(lambda seed: abs(covered("Too few points", seed=seed) - 58) < 2.5)
     lengths = np.concatenate([bar_lengths(shown, misses) for misses in (False, True)])
     assert np.quantile(lengths, 0.9) > 5 * np.quantile(lengths, 0.1)
 
@@ -303,20 +329,20 @@ def bar_lengths(shown, misses):
 
 
 @claim(
-    'The central limit theorem needs a "large" $N$. How large depends on the integrand. Take '
+    "For some integrands, even 20 are too few.",
     "$f(x) = x^{50}$ between 0 and 1. This function is nearly zero",
     "**A spike** chooses this integrand, with $N = 20$ and $k = 2$",
-    "many intervals are short and lie below the exact value. On the right, the histogram is "
-    "far from the normal curve. The coverage is less than 60%",
+    "many intervals are short and lie below the exact value. On the right, about a third of "
+    "the runs are in the end bar, with $z < -4$. The coverage is less than 60%",
     "A run with no point in the peak has only small terms. So it gets a low estimate *and* a "
-    "small standard error",
+    "standard error that is far too small",
     guide="Then 56% coverage, where 95% was promised.",
 )
 def test_a_spike_is_missed_on_the_low_side():
     assert round(covered("A spike", seed=1)) == 56
     assert covered("A spike") < 60
     assert usually(lambda seed: covered("A spike", seed=seed) < 60)
-    assert coverage("A spike").bars("estimates")[1].max() > 2 * stats.norm.pdf(0)
+    assert usually(lambda seed: abs(fractions_of_z("A spike", seed=seed)[0] - 1 / 3) < 0.04)
     assert round(coverage("A spike").number("level:")) == 95
 
     def holds(seed):
@@ -397,7 +423,7 @@ def test_the_baseline_by_hand(said):
 
 
 @claim(
-    "too small on average, by the factor $(N - 1)/N$",
+    "its expectation is $(N - 1)/N$ times the exact variance",
     "by only 0.5%",
 )
 def test_dividing_by_n(said):
@@ -496,7 +522,7 @@ def test_the_ball_and_the_bead(lesson, said):
 
 
 @claim(
-    "so $I = 1$ in every dimension",
+    "$I = 1$ in every dimension",
 )
 def test_ten_dimensions(lesson):
     names = lesson("def mean_in_cube").names
@@ -535,7 +561,6 @@ def test_the_diagram_of_grids(lesson):
     r"f(c)\,\Delta + \frac{f''(c)}{24}\,\Delta^3",
     "To divide the midpoint error by 4, we must double $m$.",
     "but 1,024 times for $d = 10$",
-    "it would take 3,000 years",
     r"2^{90} \approx 10^{27}",
 )
 def test_the_curse_of_dimensionality(lesson, said):
@@ -546,7 +571,6 @@ def test_the_curse_of_dimensionality(lesson, said):
         coarse, fine = (names["midpoint_rule"](names["arches"], d, m) - 1 for m in (10, 20))
         assert coarse / fine == pytest.approx(said("error by #"), rel=0.01)
     assert said("but # times") == 2**10
-    assert round(1e20 / 1e9 / (365.25 * 86_400), -3) == said("# years")
     assert said("approx #") == pytest.approx(2**90, rel=0.25)
 
 
@@ -623,7 +647,8 @@ def test_the_explorer_shows_the_errors_of_the_lessons_rules(lesson):
 @claim(
     "A circle fills 79% of its square, and a three-dimensional ball fills 52% of its cube.",
     "Only 0.25%. For a point to be inside the ball",
-    "But each square has the mean $1/3$",
+    "But each squared coordinate has the mean $1/3$",
+    "The panel plots the fraction of this cube that the ball fills",
     "the ball fills less of its cube with each new dimension",
     guide="0.25%.",
 )
@@ -645,8 +670,8 @@ def last_slope(shown, name):
 @claim(
     "the midpoint rule's beyond $d = 4$, and faster than Simpson's beyond $d = 8$",
     "every method's error falls as the number of points grows",
-    "Press **Grid wins**, **Level** and **Grid loses**, which set $d$ to 2, 4 and 8. The "
-    "midpoint line is first steeper than Monte Carlo's line, then parallel to it, and then "
+    "Press **Grid wins**, **Level** and **Grid loses**, which set $d$ to 2, 4 and 8.",
+    "The midpoint line is first steeper than Monte Carlo's line, then parallel to it, and then "
     "flatter. At $d = 8$, Simpson's line becomes parallel",
     guide="The midpoint line flattens.",
 )
@@ -660,39 +685,20 @@ def test_the_grids_lines_flatten():
 
 
 @claim(
-    "The Gauss–Legendre line becomes steeper and steeper",
-    "With $m = 4$, which is about a million points, it is about 30 times more accurate than "
-    "Monte Carlo.",
+    "At any one $d$, the Gauss–Legendre line curves downwards as the number of points grows",
+    "At $d = 10$, with $m = 4$ and so about a million points, Gauss–Legendre is about 30 times "
+    "more accurate than Monte Carlo.",
 )
 def test_gauss_still_wins_in_ten_dimensions():
-    points, error = dimension(d=10).xy("Gauss")
-    assert (np.diff(np.diff(np.log(error)) / np.diff(np.log(points))) < 0).all()
+    for d in (2, 6, 20, 10):
+        points, error = dimension(d=d).xy("Gauss")
+        assert (np.diff(np.diff(np.log(error)) / np.diff(np.log(points))) < 0).all()
     n, chance = dimension(d=10).xy("Monte Carlo")[:, 0]
     assert round(chance * np.sqrt(n / 4**10) / error[points == 4**10][0], -1) == 30
 
 
 @claim(
-    "At $d = 10$, Gauss–Legendre is better from $m = 3$.",
-    r"which has $3.9 \times 10^8$ points. But that grid's error is 38 times",
-    r"becomes better only at $m = 5$, which needs $3.8 \times 10^{12}$ points",
-    "Monte Carlo has the smallest error until about $10^{12}$ points",
-)
-def test_an_affordable_grid_can_lose_on_a_smooth_integrand(lesson, said):
-    d, m, n, grid, chance = np.reshape(lesson("one_arch = ").numbers(), (8, 5)).T
-    assert (
-        (grid < chance) == (m >= np.where(d == 10, said("from $m = #"), said("at $m = #")))
-    ).all()
-    assert [n[5], n[7]] == [said("has $#"), said("needs $#")]
-    points, error = dimension(d=18).xy("Gauss")[:, :4]
-    ratios = error / (dimension(d=18).xy("Monte Carlo")[1][0] / np.sqrt(points))
-    assert ratios == pytest.approx(grid[4:] / chance[4:], rel=0.06)
-    assert round(ratios[1]) == said("is # times")
-    crossing = np.interp(0, -np.log(ratios[2:]), np.log10(points[2:]))
-    assert 10 ** round(crossing) == said("about $#")
-
-
-@claim(
-    "If an error of 1% is enough, Monte Carlo needs only 430,000 points.",
+    r"it needs $7 \times 10^{10}$ points for an error of 1%, but Monte Carlo needs only 430,000.",
     "Raise $d$ further. Monte Carlo's line keeps its slope, but moves up",
     guide="Gauss reaches 1% before Monte Carlo only up to d = 10.",
 )
@@ -713,7 +719,7 @@ def test_chance_wins_in_the_end():
     "triangles mark the dimensions in which no point hit the ball. Their height, $3/N$",
     "The formula claims that the volume is exactly 0, with no error.",
     "so the ball's volume is less than 79",
-    "Three of these standard errors give the limit of the rule of three.",
+    "Three times this number is the limit of the rule of three.",
 )
 def test_no_hits(lesson, said):
     assert round(2**18 * stats.beta.ppf(0.95, 1, 10_000)) == said("less than #")
