@@ -151,7 +151,7 @@ def relativistic_gas() -> Explorer:
         tallest = plots.histogram(pile, energy[kept], np.linspace(0, 12, 41), "sampled")
         plots.exact(pile, grid, p(grid), "target")
         slow = 2 * np.sqrt(grid / np.pi) * np.exp(-grid)
-        plots.exact(pile, grid, slow, "without relativity", linestyle=":")
+        plots.exact(pile, grid, slow, "without relativity", linestyle=":", lw=3)
         plots.label(pile, across, "density", (0, 12), (0, plots.room_for(tallest, 0.6)))
         mean = alpha * (kve(3, alpha) / kve(2, alpha) - 1) - 1
         return (

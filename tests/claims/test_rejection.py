@@ -17,6 +17,10 @@ NOT_CLAIMS = claim(
     "(As in lesson 02, a residual is",
     "A lower envelope gives a higher acceptance rate, so it is tempting",
     "So a high acceptance rate does not show that a sampler is right.",
+    "When your function passes, the next cell compares its draws",
+    "To normalise that density, we divide by",
+    "By symmetry, this is also the probability",
+    "Jupyter's built-in `display` shows the explorer",
 )
 SPEEDS = stats.maxwell(scale=0.5**0.5)
 EDGES = np.linspace(0, 4, 33)
@@ -68,8 +72,9 @@ def test_the_diagram_of_the_box(lesson):
 
 
 @claim(
-    "If $u_1 = 0.4$, the proposal is $x = 1.6$, where $w(x) = 0.198$. If $u_2 = 0.3$, the"
-    " height is $y = 0.111$.",
+    "The box in the diagram has $a = 0$, $b = 4$ and $h = 0.37$.",
+    "If $u_1 = 0.4$, the proposal is $x = 4 \\times 0.4 = 1.6$, where $w(x) = 0.198$. If "
+    "$u_2 = 0.3$, the height is $y = 0.37 \\times 0.3 = 0.111$.",
     "so we accept 1.6",
     "so the same proposals are accepted",
 )
@@ -79,16 +84,16 @@ def test_one_proposal_in_the_box(lesson, said):
     u = [said("u_1 = #"), said("u_2 = #")]
     source = mock.Mock(random=mock.Mock(side_effect=np.reshape(u, (2, 1))))
     (x,) = sampler(w, 0, 4, 0.37, 1, source)
-    assert x == said("is $x = #") == said("accept #")
+    assert x == said("0.4 = #") == said("accept #")
     assert round(SPEEDS.pdf(x) * np.sqrt(np.pi) / 4, 3) == said("w(x) = #")
-    assert 0.37 * u[1] == pytest.approx(said("y = #"))
+    assert 0.37 * u[1] == pytest.approx(said("0.3 = #"))
     plain = sampler(w, 0, 4, 0.37, 1000, np.random.default_rng(1))
     scaled = sampler(lambda x: 10 * w(x), 0, 4, 3.7, 1000, np.random.default_rng(1))
     assert np.array_equal(plain, scaled)
 
 
 @claim(
-    "So the peak is at $x = 1$, and its height is $e^{-1} = 0.368$",
+    "put the peak at $x = 1$. Its height is $e^{-1} = 0.368$",
     "gives $Z = \\sqrt\\pi/4 = 0.443$, and the mean $\\langle x \\rangle = 2/\\sqrt\\pi = 1.128$",
     "less than a millionth of the area lies beyond $x = 4$",
     "The mean is within two standard errors of the exact value, 1.128.",
@@ -100,7 +105,7 @@ def test_a_box_keeps_the_ratio_of_areas(lesson, said):
     cell, x = lesson("their mean is"), np.linspace(0, 4, 401)
     w = cell.names["speeds"](x)
     assert w == pytest.approx(SPEEDS.pdf(x) * np.sqrt(np.pi) / 4)
-    assert (x[w.argmax()], round(w.max(), 3)) == (said("peak is at $x = #"), said("{-1} = #"))
+    assert (x[w.argmax()], round(w.max(), 3)) == (said("peak at $x = #"), said("{-1} = #"))
     assert SPEEDS.sf(said("beyond $x = #")) < 1e-6
     kept, _, mean, error = cell.numbers()
     area = integrate.quad(cell.names["speeds"], 0, np.inf)[0]
@@ -151,12 +156,12 @@ def test_a_curved_envelope_keeps_more(lesson, said):
 
 @claim(
     "goes on making proposals until it has accepted as many as we ask for",
-    "Its argument `rng=5` is the seed.",
+    "Here `rng=5` is the seed.",
     "On the left, the histogram follows the exact density.",
-    "the residuals show no pattern, and most lie between −2 and 2",
+    "most residuals lie between −2 and 2",
 )
 def test_the_library_fits_at_a_typical_seed(lesson, said):
-    cell = lesson("mclib.rejection(speeds, envelope,")
+    cell = lesson("x = mclib.rejection(speeds, envelope,")
     given = [cell.names[name] for name in ("speeds", "envelope", "draw_radius")]
     samples = {seed: mclib.rejection(*given, 100_000, rng=seed) for seed in SEEDS}
     assert len(cell.names["x"]) == 100_000
@@ -172,6 +177,28 @@ def test_the_library_fits_at_a_typical_seed(lesson, said):
     assert chi2[said("rng=#")] == pytest.approx(cell.number("χ² ="), abs=0.05)
     assert min(sorted(SEEDS, key=chi2.get)[5:15]) == said("rng=#")
     assert usually(lambda seed: np.mean(abs(residuals[seed]) < 2) > 0.85)
+
+
+@claim(
+    '"Going further" repeats this check with 20 seeds.',
+    "the last few residuals fell steadily",
+    "So we repeat the run with 20 seeds, and plot all the residuals together.",
+    "The residuals fall on both sides of zero, and their mean stays near zero in every bin",
+    "The sampler passes the check.",
+)
+def test_twenty_runs_share_no_pattern(lesson, said):
+    cell, edges = lesson("# Plot: the residuals of"), np.linspace(0, 3.3, 34)
+    expected = 100_000 * np.diff(SPEEDS.cdf(edges))
+    counts = np.array([np.histogram(run, edges)[0] for run in cell.names["runs"]])
+    z = (counts - expected) / np.sqrt(expected)
+    assert len(z) == said("run with # seeds") == said("check with # seeds")
+    assert cell.xy("single runs")[1] == pytest.approx(z.ravel(), abs=1e-6)
+    assert cell.xy("mean of the 20 runs")[1] == pytest.approx(z.mean(axis=0), abs=1e-6)
+    assert (np.diff(z[4, -5:]) < 0).all()  # seed 5, the run in the core
+    assert (z.min(axis=0) < 0).all()
+    assert (z.max(axis=0) > 0).all()
+    assert abs(z.mean(axis=0)).max() < 4 / np.sqrt(len(z))  # four standard errors
+    assert abs(z).max() < cell.panels[0].get_ylim()[1]
 
 
 @claim(
@@ -241,6 +268,17 @@ def test_too_low_slices_off_the_peak(lesson):
     assert not fits(darts("Too low", seed=1), np.diff(SPEEDS.cdf(EDGES)))
 
 
+@claim(
+    "the area under $\\min(w, q)$ divided by $M$, which is the readout's value",
+    "The formula $Z/M$ would give 60%",
+)
+def test_a_dip_changes_the_formula_for_the_acceptance_rate(said):
+    height = SPEEDS.pdf(1) / 2
+    under = integrate.quad(lambda x: min(SPEEDS.pdf(x), height), 0, 4, epsabs=1e-5)[0]
+    assert darts("Too low", seed=1).number("areas:") == round(100 * under / (4 * height), 1)
+    assert round(100 / (4 * height)) == said("give #%")
+
+
 def refused(w, q, sampler, n, seed):
     try:
         mclib.rejection(w, q, sampler, n, rng=seed)
@@ -251,6 +289,7 @@ def refused(w, q, sampler, n, seed):
 
 @claim(
     "The library has found the dip at the peak.",
+    'Its message says "the density"',
     "so it can miss a very narrow peak, or a tail that they never reach",
 )
 def test_the_library_sees_a_dip_only_where_darts_land(lesson):
@@ -312,6 +351,11 @@ def test_the_gas_and_its_exact_values(lesson, said):
         assert alpha * mode(alpha) == pytest.approx(alpha * gamma[density.argmax()], abs=0.003)
 
 
+@claim("such as $\\alpha = 1{,}000$, both $w$ and $Z$ are so small that the computer rounds")
+def test_a_very_cold_gas_underflows():
+    assert np.exp(-1000.0) == special.kv(2, 1000) == 0
+
+
 @claim(
     "The histogram of $\\gamma$ follows the exact density. Very little of the density lies"
     " beyond the edge",
@@ -364,16 +408,18 @@ def test_one_proposal_for_the_gas(said):
 
 @claim(
     "The library's `maxwell_juttner` uses the same envelope.",
-    "the means agree with the exact value, and the acceptance rate stays above 45%",
+    "All twelve sample means are within three standard errors of the exact value, and"
+    " the acceptance rate stays above 45%",
     "In a cold gas, the mean kinetic energy is $\\frac32 kT$",
     "In a very hot gas it is $3kT$.",
 )
 def test_the_exponential_envelope_serves_every_temperature(lesson):
-    table = np.reshape(lesson("kinetic energy / kT").numbers(), (-1, 6))
-    alpha, accepted, ours, error, library, exact = table.T
+    table = np.reshape(lesson("library = alpha").numbers(), (6, 7))
+    alpha, accepted, ours, error, library, library_error, exact = table.T
     assert alpha[-1] / alpha[0] == 1e5
     assert accepted.min() > 45
-    assert (abs(np.array([ours, library]) - exact) < 4 * error).all()
+    assert (abs(ours - exact) < 3 * error).all()
+    assert (abs(library - exact) < 3 * library_error).all()
     assert exact[[0, -1]] == pytest.approx([3, 1.5], abs=0.011)
     for each, rate in zip(alpha, accepted, strict=True):
         kinetic = stats.expon(scale=2 / each).ppf((np.arange(1000) + 0.5) / 1000)
@@ -383,6 +429,7 @@ def test_the_exponential_envelope_serves_every_temperature(lesson):
 @claim(
     "its horizontal axes show the kinetic energy divided by $kT$. The left panel shows "
     "the target, the envelope and the proposals. The right panel shows the histogram",
+    "The solid curve is the normalised target, and the dotted curve is",
     "The line below them gives the acceptance rate and the mean.",
 )
 def test_what_the_gas_explorer_shows():
@@ -390,14 +437,14 @@ def test_what_the_gas_explorer_shows():
     assert [panel.get_xlabel() for panel in shown.panels] == ["kinetic energy / kT"] * 2
     for label in ("target", "envelope", "accepted", "rejected"):
         assert shown.artists(label, panel=0)
-    for label in ("sampled", "without relativity"):
+    for label in ("sampled", "target", "without relativity"):
         assert shown.artists(label, panel=1)
     assert shown.number("proposals (") == round(shown.number("Accepted") / 200, 1)
     assert errors_off(shown) < 3
 
 
 @claim(
-    "Set $\\alpha$ to 1,000. The target lies on the dotted curve",
+    "Set $\\alpha$ to 1,000. In the right panel, the solid curve lies on the dotted curve",
     "Lower $\\alpha$ to 0.01. As the gas gets hotter, the peak moves from $\\frac12 kT$ to "
     "$2kT$. The envelope always touches the target, and never dips under it.",
 )
@@ -416,12 +463,13 @@ def test_the_peak_moves_and_the_envelope_follows():
 
 
 @claim(
-    "Press **Hot, in the box**. Every accepted energy is below $0.9\\,kT$, to the left of "
-    "the true peak.",
+    "Press **Hot, in the box**, which sets $\\alpha = 0.1$. The box ends at $\\gamma = 10$",
+    "So every accepted energy is below $0.9\\,kT$, to the left of the true peak.",
     guide="Hot, a mean of 0.61 for 2.9",
 )
-def test_the_box_squeezes_a_hot_gas():
+def test_the_box_squeezes_a_hot_gas(said):
     shown = gas("Hot, in the box")
+    assert shown.text == gas(alpha=said("alpha = #"), comparison="flat box, cut at γ = 10").text
     (centres, heights), (energy, w) = shown.bars(), shown.xy("target")
     assert centres[heights > 0].max() < shown.xy("accepted")[0].max() < 0.9 < energy[w.argmax()]
     mean, _, exact = shown.numbers(":")
@@ -432,8 +480,9 @@ def test_the_box_squeezes_a_hot_gas():
     "It will be right, but very slow.",
     "Almost every particle has $\\gamma$ between 1 and 1.1, but the box still reaches to 10.",
     "About one proposal in 400 is accepted.",
-    "Press **Cold, in the box**. The next cell shows the result.",
-    "The box now reaches to $900\\,kT$, so 99% of the proposals fall outside the picture.",
+    "Press **Cold, in the box**, which sets $\\alpha = 100$. The next cell shows the result.",
+    "The box now reaches to $100 \\times 9\\,kT = 900\\,kT$, so 99% of the proposals fall "
+    "outside the picture.",
     "Only about 50 of the 20,000 proposals are accepted, so the histogram is very uneven.",
     guide="cold, one dart in 400 accepted",
 )
@@ -516,9 +565,11 @@ def test_the_figures_of_the_last_exercises(said):
     "It notices the failure only if the sample is large.",
     "A normal envelope with $M = 1000$ dips only beyond $|x| = 4.5$",
     "the Cauchy density has 14% of its area there",
-    "If you ask for 10 draws, there is usually no error message.",
-    "each draw needs over 1,000 proposals. So if you ask for 1,000 draws, the library "
-    "nearly always",
+    "only 6 normal proposals in a million fall there",
+    "each draw needs about 1,000 proposals",
+    "If you ask for 10 draws, the library makes about 10,000 proposals, and there is usually no",
+    "If you ask for 1,000 draws, it makes about a million. About 6 of those fall in the dip, so "
+    "the library nearly always",
 )
 def test_only_a_small_sample_hides_a_gaussian_over_a_cauchy(said):
     def w(x):
@@ -533,5 +584,8 @@ def test_only_a_small_sample_hides_a_gaussian_over_a_cauchy(said):
     x, area = np.linspace(0, 10, 1001), said("M = #")
     dip = x[q(x) < w(x)].min()
     assert (round(dip, 1), round(200 * stats.cauchy.sf(dip))) == (said("|x| = #"), said("has #%"))
+    assert round(2e6 * stats.norm.sf(dip)) == said("only # normal") == said("About # of")
+    rate = 2 * np.trapezoid(np.minimum(w(x), q(x)), x) / area
+    assert round(1 / rate, -3) == said("needs about #")
     assert usually(lambda seed: not refuses(10, seed))
     assert sum(refuses(1000, seed) for seed in range(1, 21)) >= 19
