@@ -111,7 +111,7 @@ def _doubt_tail(values: Array, tau: float) -> Doubt | None:
     if np.ptp(independent) and not (tails.few_hits() or tails.too_heavy(HEAVY_FOR_A_CHAIN)):
         return None
     return Doubt(
-        "A few rare, large values of f carry the result, so the error bar may be far too small",
+        "A few rare, large values of f dominate the result, so the error bar may be far too small",
         "Run much longer, and see whether the result holds; the variance of f may be infinite",
     )
 

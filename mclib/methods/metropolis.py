@@ -44,7 +44,7 @@ def walk_together(log_density: Function, x: Array, chances: Iterable[Any]) -> St
 
 
 def hurdles(u: Array, rule: str = "metropolis") -> Array:
-    """What ln R must exceed, given the coins u. The heat bath's test is u < R / (1 + R)."""
+    """What ln R must exceed, given uniform numbers u. Barker's test is u < R / (1 + R)."""
     with np.errstate(divide="ignore"):  # u = 0 sets no hurdle at all
         return np.log(u if rule == "metropolis" else u / (1 - u))
 
@@ -68,7 +68,7 @@ def metropolis(
     step : the half-width of the uniform proposal; one number, or one for each coordinate.
     walkers : how many independent walkers to move at once.
     rule : accept a density ratio R with probability min(1, R) for "metropolis", or with
-        R / (1 + R) for "heat-bath".
+        R / (1 + R) for "heat-bath", which is Barker's rule.
     """
     target = UserFunction(log_density, "log_density", logarithm=True)
     n, rule, source = count("n", n, least=1), acceptance_rule(rule), Watched(rng)

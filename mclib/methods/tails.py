@@ -1,4 +1,4 @@
-"""Do a few terms carry an average? Then its error bar is itself a matter of luck.
+"""Do a few terms dominate an average? Then its error bar is not reliable.
 
 The largest terms of any sample follow a generalised Pareto distribution. Its shape, Pareto k, is
 negative for bounded terms, and from k = 1/2 the variance is infinite. The test is from
@@ -72,8 +72,8 @@ class Tails:
             return None
         shown = f"{index:.1f}" if index < 2 else "over 2"
         return Doubt(
-            "A few large terms carry the result, so the error bar may be far too small (their "
-            f"Pareto k is {shown}; from {INFINITE_VARIANCE} the variance may be infinite)",
+            "A few large terms dominate the result, so the error bar may be far too small (their "
+            f"Pareto k is {shown}; at {INFINITE_VARIANCE} or more the variance may be infinite)",
             "If they come from a narrow peak, use more points or a tighter range. If they have no "
             "bound, substitute the singularity away, or use mclib.importance with a density "
             "whose tails are as heavy as those of f",

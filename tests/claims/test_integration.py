@@ -772,7 +772,7 @@ def test_an_infinite_variance(said):
         assert np.mean(values < 9) > 0.7
         assert np.mean(10 - values > 3 * errors) > 0.4
         assert 0 < np.mean(values > 15) < 0.15
-        assert sum("few large terms carry" in str(each.message) for each in caught) >= 95
+        assert sum("few large terms dominate" in str(each.message) for each in caught) >= 95
     fraction, below = said("# of the integral comes from $x < #$")
     assert stats.beta(0.1, 1).cdf(below) == pytest.approx(fraction, abs=0.005)
     assert str(mclib.integrate(lambda y: (y**10) ** -0.9 * 10 * y**9, 0, 1, 100, rng=1)) == "10 ± 0"
