@@ -47,14 +47,14 @@ def box() -> Explorer:
         mean = particles / 2 + (counts[0] - particles / 2) * (1 - 2 / particles) ** time
         plots.exact(trace, time, mean, "exact mean", lw=1, ls="--")
         plots.label(trace, "step, t", "count", (-0.03 * end, 1.03 * end), (-30, particles + 30))
-        plots.ticks(trace.xaxis, [0, 500, 1500, settled] if end == settled else [0, most / 2, most])
+        plots.ticks(trace.xaxis, [0, 1000, 2000] if end == settled else [0, most / 2, most])
         plots.ticks(trace.yaxis, [0, particles // 2, particles])
         trace.grid(axis="y", color=BAND)
         trace.set_axisbelow(True)
         tallest = plots.histogram(pile, counts[settled + 1 :], edges, "sampled counts")
         plots.exact(pile, k, binomial, "binomial")
         plots.label(pile, "count", "probability", (420, 580), (0, plots.room_for(tallest, 0.05)),
-                    title=f"after step {settled:,}")  # fmt: skip
+                    title=f"all steps after {settled:,}")  # fmt: skip
         return (
             f"After {steps:,} steps, {counts[-1]} are on the left. "
             f"The exact mean is {mean[-1]:.1f}."

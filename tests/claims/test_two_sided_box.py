@@ -22,6 +22,8 @@ NOT_CLAIMS = claim(
     "The **second law of thermodynamics** says",
     "Our box shows why.",
     "Here is the first explorer again",
+    "When your function passes, the next cell uses it",
+    "built-in `display` shows the explorer.",
     "is called **periodic**",
     "So take care when you keep only some of the steps.",
     "This answers Loschmidt.",
@@ -57,6 +59,44 @@ def first_typical(results):
     """The first seed whose result is in the middle half."""
     low, high = np.quantile(results, [0.25, 0.75])
     return next(seed for seed in SEEDS if low <= results[seed - 1] <= high)
+
+
+def quick_box(particles, left, steps, rng):
+    """The same run as the library's, several times faster for a large box.
+
+    After t steps of a block, of which f were falls, the count is left + t - 2f. So the next step
+    is a fall if f is below a limit. The falls are guessed, and corrected until they all obey this.
+    """
+    picks = (particles * rng.random(steps)).astype(np.int16)
+    t, blocks = np.arange(min(particles, 5000), dtype=np.int16), []
+    for pick in picks.reshape(-1, len(t)):
+        limit, assumed = (left + t - pick + 1) // 2, None
+        fallen = np.arange(len(t) + 1, dtype=np.int16) // 2
+        before, after = fallen[:-1], fallen[1:]
+        while (falls := before < limit).tobytes() != assumed:
+            assumed = falls.tobytes()
+            np.add.accumulate(falls, dtype=np.int16, out=after)
+        blocks.append(left + t + 1 - 2 * after)
+        left = blocks[-1][-1]
+    return np.concatenate(blocks).astype(int)
+
+
+def every_twentieth_count(seed):
+    """The lesson's `kept` for this seed, several times faster than the library finds it.
+
+    Pieces of the run are made side by side, and made again until each starts where the last ended.
+    """
+    picks = (1000 * np.random.default_rng(seed).random((2000, 1000))).astype(np.int16).T.copy()
+    starts = np.full(2000, 500, np.int16)
+    while True:
+        left, kept = starts.copy(), []
+        for step, pick in enumerate(picks):
+            left += 1 - 2 * (pick < left).view(np.int8)
+            if step % 20 == 0:
+                kept.append(left.copy())
+        if np.array_equal(starts[1:], left[:-1]):
+            return np.transpose(kept).ravel()
+        starts[1:] = left[:-1]
 
 
 def transitions(particles):
@@ -126,11 +166,15 @@ def test_the_box_opens_without_its_answer():
 
 
 @claim(
-    "The left panel shows the particles. The middle panel shows the count at each step",
+    "the particles after only 10 steps. In the middle panel, a dot marks the latest count.",
+    "also shows the earlier counts, and a dashed line",
     "gives the latest count and its exact mean",
-    "a histogram of the counts after step 2,500, so it is empty at first",
+    "all the steps after step 2,500 in a histogram, so it has no bars yet",
 )
-def test_the_panels_of_the_box():
+def test_the_panels_of_the_box(said):
+    assert box().number() == said("only # steps")
+    run, mean = box().panels[1].lines
+    assert (run.get_markevery(), mean.get_linestyle()) == ([-1], "--")
     shown = box("One relaxation time")
     across = shown.panels[0].lines[0].get_xdata()
     assert shown.numbers()[1] == np.sum(across < 0) == shown.xy("this run")[1, -1]
@@ -140,12 +184,11 @@ def test_the_panels_of_the_box():
 
 
 @claim(
-    "Press **The start** and play",
+    "Press **The start**, and then the play button.",
     "falls quickly at first, and then more and more slowly",
 )
-def test_the_count_follows_the_exact_mean(lesson):
+def test_the_count_follows_the_exact_mean():
     assert box("The start").numbers()[:2] == [0, 1000]
-    assert see(lesson('.set("The whole run")').value).number() == 10_000
     mean = np.interp(np.arange(10_001), *box("The whole run").xy("exact mean"))
 
     def holds(seed):
@@ -157,8 +200,8 @@ def test_the_count_follows_the_exact_mean(lesson):
 
 
 @claim(
-    "Try the other starts.",
-    "Every start ends with the count near 500.",
+    "try each choice in the **start** list",
+    "The count always ends near 500.",
     "After about 2,500 steps, the count only makes small random changes",
     "one still crosses in every step",
     guide="Then jitter about 500.",
@@ -203,6 +246,18 @@ def test_the_examples_of_relaxation(said):
     left = (np.array(means)[:, 1000] - 500) / 500
     assert round(np.interp(-1 / np.e, -left, range(501)), 1) == said("0.998 = #$")
     assert round(100 * left[500]) == said("about #%")
+
+
+@claim(
+    "half of the runs have $d_t = 100$ and half have $d_t = 50$",
+    "which gives 99.8 and 49.9",
+    "goes from 75 to $74.85 = 0.998",
+)
+def test_one_step_of_a_mixture_of_runs(said):
+    before = np.array(said("= #$ and half have $d_t = #$"))
+    after = transitions(1000)[500 + before] @ np.arange(-500, 501)
+    assert after == pytest.approx(said("gives # and #"))
+    assert [before.mean(), after.mean()] == pytest.approx(said("from # to $# ="))
 
 
 @claim(
@@ -273,9 +328,12 @@ def test_a_long_run_is_binomial(lesson, said):
 
 
 def test_the_long_run_has_a_typical_seed(lesson):
-    runs = (mclib.two_sided_box(1000, 500, 2_000_000, rng=seed) for seed in SEEDS)
-    taus = [20 * mclib.autocorrelation_time(run[::20]) for run in runs]
-    assert f"rng={first_typical(taus)})" in lesson("2_000_000").source
+    cell = lesson("2_000_000")
+    kept = [every_twentieth_count(seed) for seed in SEEDS]
+    taus = [20 * mclib.autocorrelation_time(run) for run in kept]
+    typical = first_typical(taus)
+    assert f"rng={typical})" in cell.source
+    assert np.array_equal(kept[typical - 1], cell.names["counts"][::20])
     assert usually(lambda seed: taus[seed - 1] == pytest.approx(999, rel=0.1))
 
 
@@ -324,7 +382,9 @@ def test_the_variance_and_the_memory(lesson, said):
     "worth only seven or eight independent draws",
     "A shorter run is much less accurate.",
 )
-def test_the_histogram_is_worth_few_draws():
+def test_the_histogram_is_worth_few_draws(lesson):
+    assert see(lesson('.set("The whole run")').value).number() == 10_000
+
     def holds(seed):
         shown, following = box("The whole run", seed=seed), box("The whole run", seed=seed % 20 + 1)
         n, heights = shown.bars("sampled counts")
@@ -342,7 +402,7 @@ def test_the_histogram_is_worth_few_draws():
     "odd counts never occur, and even counts are twice as probable",
     "only after 2, 4, 6, … steps",
     "so averages over a long run are right",
-    "This does not change those fractions",
+    "The fractions over all steps are still right",
     "the parity always depends on the start",
     "at which the count is always odd. This hardly changes the variance. But it would double",
 )
@@ -360,9 +420,9 @@ def test_even_steps_make_a_comb(lesson):
 
 
 @claim(
-    "later returns to *all-left* several times",
+    "later returns to all-left several times",
     "A box of 12 is run for twice as many steps.",
-    "Each box makes $50N$ steps",
+    "Each box starts from all-left and makes $50N$ steps. The horizontal axis is $t/N$.",
     "Triangles mark the returns to all-left, after the first equal split.",
     "Raise the small $N$ to 12. There are usually no returns.",
     guide="Hardly ever: four returns at 6, and none at 12.",
@@ -378,6 +438,8 @@ def test_the_returns_die_out():
 
 @claim(
     "Hardly ever. All-left has probability $1/2^N$, so six more particles make it $2^6 = 64$ times",
+    "The box of 6 returns 4 times, so we expect about",
+    "2/64 = 1/8$ returns",
     "Only about 1 run in 8 shows any return.",
 )
 def test_one_run_in_eight_returns_with_twelve(said):
@@ -387,6 +449,8 @@ def test_one_run_in_eight_returns_with_twelve(said):
         evened[6], early[6] = evened[6] + early[6], 0
         back, evened[12] = back + evened[12], 0
     assert round(1 / back) == said("about 1 run in #")
+    assert sizes().number("returns") == said("returns # times")
+    assert said("= #$ returns") == pytest.approx(600 / 2**12, rel=0.2)
     runs = [mclib.two_sided_box(12, 12, 600, rng=seed) for seed in range(1, 501)]
     seen = sum(12 in run[np.argmax(run == 6) :] for run in runs)
     assert stats.binomtest(seen, 500, back).pvalue > 1e-6
@@ -395,14 +459,16 @@ def test_one_run_in_eight_returns_with_twelve(said):
 @claim(
     "The left panel shows the fraction on the left",
     "The right panel shows the standard deviation",
-    "The line under the picture gives the numbers.",
-    "The small box moves over the whole range from 0 to 1, but the large box stays near 1/2.",
+    "The text under the picture gives the numbers.",
+    "The small box moves over the whole range from 0 to 1.",
+    "The large box falls to 1/2, and stays near it.",
     "Both standard deviations lie on the line",
 )
 def test_the_standard_deviation_falls_as_the_root_of_n():
     def holds(seed):
         shown = sizes(seed=seed)
         small, _, large, _ = (line.get_ydata() for line in shown.panels[0].lines)
+        assert small[0] == large[0] == 1
         n, sigma = np.hstack([shown.xy("small box"), shown.xy("large box")])
         on_line = sigma == pytest.approx(0.5 / np.sqrt(n), rel=0.25)
         return np.ptp(small[30:]) == 1 and abs(large[100:] - 0.5).max() < 0.07 and on_line
@@ -414,9 +480,13 @@ def test_the_standard_deviation_falls_as_the_root_of_n():
     "to 20,000. Its curve is now almost smooth, and **New sample** hardly changes it.",
 )
 def test_a_large_box_follows_one_curve():
+    shown = sizes(large=20_000)
+    t, drawn = shown.panels[0].lines[2].get_data()
+
     def holds(seed):
-        shown = sizes(large=20_000, seed=seed)
-        t, fraction = shown.panels[0].lines[2].get_data()
+        run = quick_box(20_000, 20_000, 1_000_000, np.random.default_rng(seed))
+        fraction = np.append(20_000, run[999::1000]) / 20_000
+        assert seed != 1 or np.array_equal(fraction, drawn)
         return shown.height(0, 0, abs(fraction - (1 + np.exp(-2 * t)) / 2).max()) < 0.015
 
     assert usually(holds)
@@ -424,7 +494,8 @@ def test_a_large_box_follows_one_curve():
 
 @claim(
     "the entropy rises at first, but it often falls again",
-    "it rises to its largest possible value, and its later falls are almost too small to see",
+    "it rises to its largest possible value",
+    "the later falls are a few units, but in the large box they are tiny",
 )
 def test_entropy_falls_only_in_a_small_box(lesson):
     cell = lesson("largest possible entropy")
@@ -435,7 +506,9 @@ def test_entropy_falls_only_in_a_small_box(lesson):
     def holds(seed):
         small, large = entropies(lesson, seed)
         often = np.mean(np.diff(small) < 0) > 0.3 and cell.height(0, small[20:].min(), 6) > 0.2
-        return often and 0 < cell.height(1, large[2500:].min(), highest[1]) < 0.01
+        falls = highest[0] - small[25:].min(), highest[1] - large[2500:].min()
+        few = min(falls) > 1 and max(falls) < 8
+        return often and few and 0 < cell.height(1, large[2500:].min(), highest[1]) < 0.01
 
     assert holds(2)
     assert usually(holds)
@@ -455,7 +528,7 @@ def test_the_entropy_is_shown_for_a_typical_seed(lesson):
 @claim(
     "an equal split has $S = \\ln 6 = 1.79$",
     "has $2.7 \\times 10^{299}$ microstates, and $S = 689$",
-    "for large $N$ it is extremely improbable",
+    "for large $N$ this is extremely improbable",
     "in almost all microstates, the particles are divided nearly equally",
 )
 def test_the_entropies_of_the_example(said):
@@ -480,10 +553,10 @@ def test_the_mean_wait_is_two_to_the_n(lesson):
 
 @claim(
     "The mean excess shrinks in *both* directions",
-    "our formula for relaxation gives $40",
+    "our formula for relaxation gives the mean count $500 + 40",
     "the curve for negative lags is its mirror image",
     "close to this curve on both sides",
-    "usually near the peak of a fluctuation. The excess was smaller before",
+    "usually near the peak of a fluctuation. On average, the excess was smaller before",
 )
 def test_a_fluctuation_rises_as_it_falls(lesson):
     cell = lesson("sampled mean")
@@ -515,8 +588,9 @@ def test_the_box_has_detailed_balance(lesson, said):
 
 @claim(
     "The correct box stays near an equal split.",
-    "until one side has them all",
-    "multiplies the mean excess by $1 + 2/N$",
+    "the mean change in a step is $+2d/N$",
+    "Chance first gives each run a small excess, positive or negative.",
+    "that run's excess by $1 + 2/N$ on average, until one side has all the particles",
     "the count must fall with probability 1. The swapped rule gives this probability as 0.",
 )
 def test_the_swapped_box_runs_away(lesson):
@@ -527,6 +601,8 @@ def test_the_swapped_box_runs_away(lesson):
     assert len(swapped) == 8
     assert {run[-1] for run in swapped} == {0, 1000}
     assert transitions_of(cell.names["swapped_box"], 4)[4, 3] == 0
+    changes = transitions_of(cell.names["swapped_box"], 10) @ np.arange(11) - np.arange(11)
+    assert changes[1:-1] == pytest.approx(2 * np.arange(-4, 5) / 10)
     ends = np.array([cell.names["swapped_box"](1000, 600, 300, rng)[-1] for _ in range(100)])
     assert ends.mean() - 500 == pytest.approx(100 * 1.002**300, abs=5 * ends.std() / 10)
 
