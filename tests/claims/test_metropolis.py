@@ -28,6 +28,7 @@ NOT_CLAIMS = claim(
     "Here is the same explorer, with a start far from the peak",
     "We discard 1,000 steps, and average the rest.",
     "To compare the sizes of the clusters",
+    'The next section explains "burn-in".',
 )
 TARGET = stats.norm(0, np.sqrt(2.5))
 CHAIN, WALKERS = explore.metropolis_chain(), explore.walkers()
@@ -89,8 +90,8 @@ def quoted(request):
 
 
 @cache
-def exact_chain(delta, heat_bath=False):
-    """From the matrix of transitions on a fine grid: x, the chance of leaving it, and τ of x."""
+def exact_chain(delta, heat_bath=False, power=1):
+    """From the transition matrix on a fine grid: x, the chance of leaving it, and τ of x**power."""
     spacing = delta / (round(delta / 0.04) + 0.5)
     x = spacing * np.arange(-int(9 / spacing), int(9 / spacing) + 1)
     p = TARGET.pdf(x) / TARGET.pdf(x).sum()
@@ -98,15 +99,16 @@ def exact_chain(delta, heat_bath=False):
     accept = ratio / (1 + ratio) if heat_bath else np.minimum(1, ratio)
     moves = accept * (abs(x - x[:, np.newaxis]) < delta) * spacing / (2 * delta)
     leaves = moves.sum(axis=1)
-    summed = np.linalg.solve(np.diag(leaves) - moves + p, x)
-    return x, leaves, 2 * (p * x) @ summed / (p @ x**2) - 1
+    f = x**power - p @ x**power
+    summed = np.linalg.solve(np.diag(leaves) - moves + p, f)
+    return x, leaves, 2 * (p * f) @ summed / (p @ f**2) - 1
 
 
 @claim(
     "Thirty atoms move",
     "an integral in 90 dimensions. A grid with only ten points on each axis would need $10^{90}$ "
     "values: at a billion a second, over $10^{73}$ years",
-    "only that atom's 29 pairs, not all 435",
+    "only that atom's 29 pairs, not all $30 \\times 29/2 = 435$ pairs",
 )
 def test_the_cost_of_a_grid_and_of_one_move(lesson, said):
     atoms, dimensions = said("# atoms"), said("# dimensions")
@@ -124,7 +126,7 @@ def test_the_cost_of_a_grid_and_of_one_move(lesson, said):
     simulate = lesson("def simulate").names["simulate"]
     simulate(energy_of, np.zeros((atoms, 3)), 1, 1, np.random.default_rng(1))
     assert set(pairs[atoms:]) == {said("atom's # pairs")}
-    assert sum(pairs[:atoms]) == said("not all #")  # the first calls add up the starting energy
+    assert sum(pairs[:atoms]) == said("= #$ pairs")  # the first calls add up the starting energy
 
 
 @claim(
@@ -161,7 +163,7 @@ def test_free_walkers_spread_as_the_root_of_time(lesson, said):
 
 @claim(
     "after $t$ steps $x$ has variance $t/2$, and so has $y$",
-    "becomes normal, proportional to $e^{-(x^2 + y^2)/t}$",
+    "the density of the walkers is proportional to $e^{-(x^2 + y^2)/t}$",
     "The area of a dot shows how many walkers are at that lattice point. After 4 steps the "
     "walkers form a diamond. After 100 they form a round cloud, and the histogram of $x$ follows "
     "the normal density. (Half of the lattice points are empty",
@@ -222,7 +224,8 @@ def test_the_examples_of_one_step(said):
     "arrow that returns to its own state stands for the rejected proposals. State 1 has no such "
     "arrow",
     "The probabilities on the arrows that leave a state add up to 1.",
-    "State 3 would lose half of its records, and state 1 would lose none.",
+    "State 3 would lose half of its points, because $P(3 \\to 3) = \\frac12$, and state 1 would "
+    "lose none. So state 3 would be too rare.",
 )
 def test_the_transition_probabilities_of_three_states(lesson, quoted):
     exact, shown = three_states(), lesson("# Diagram: the three states")
@@ -233,13 +236,15 @@ def test_the_transition_probabilities_of_three_states(lesson, quoted):
     drawn[*np.transpose(arrows)] = [int(each[0]) / int(each[1]) for each in labels if each[1:]]
     assert drawn == pytest.approx(exact)
     assert exact.diagonal()[[0, 2]] == pytest.approx([0, 0.5])
+    kept = np.arange(1, 4) * (1 - exact.diagonal())
+    assert kept[2] / kept.sum() < 3 / 6
 
 
 @claim(
     "\\tfrac14 p_2 + \\tfrac16 p_3 = p_1, \\qquad \\tfrac12 p_1 + \\tfrac12 p_2 + \\tfrac12 p_3 "
     "= p_3",
-    "the second equation says $p_3 = \\frac12$",
-    "$\\frac18 - \\frac14 p_1 + \\frac1{12} = p_1$",
+    "(p_1 + p_2 + p_3) = \\frac12$",
+    "$\\frac18 - \\frac14 p_1 + \\frac1{12} = p_1$, or $\\frac5{24} = \\frac54 p_1$",
     "Its solution is $p_1 = \\frac16$, and so $p_2 = \\frac13$.",
     "is $\\frac16 \\times \\frac12 = \\frac1{12}$. The flow back is $\\frac12 \\times \\frac16 = "
     "\\frac1{12}$.",
@@ -253,6 +258,7 @@ def test_the_stationary_distribution_of_three_states(quoted, said):
     assert equations == pytest.approx([*exact[1:, 0], *exact[:, 2]])
     assert solution + third == pytest.approx(p) == np.arange(1, 4) / 6
     assert substituted[0] - substituted[1] * p[0] + substituted[2] == pytest.approx(p[0])
+    assert substituted[3:] == pytest.approx([substituted[0] + substituted[2], 1 + substituted[1]])
     flow = p[:, np.newaxis] * exact
     assert flow == pytest.approx(flow.T)
     assert flows == pytest.approx([p[0], exact[0, 2], flow[0, 2], p[2], exact[2, 0], flow[2, 0]])
@@ -314,8 +320,9 @@ def test_the_opening_step_is_undecided_and_then_goes_to_lower_probability():
 
 
 @claim(
+    "The narrow middle panel compares $u$ with $R$.",
     "The slider divides each step into four stages",
-    "Press **Step** three times. The middle column fills up to $R$, a bar marks $u$, and the "
+    "Press **Step** three times. The middle panel fills up to $R$, a bar marks $u$, and the "
     "walker follows an arrow to its proposal.",
     "Continue to step 6, where the proposal is rejected and crossed out.",
 )
@@ -350,9 +357,12 @@ def test_rejections_are_level_pieces():
 
 @claim(
     "Far from the peak, every proposal towards the peak is accepted, and almost none in the "
-    "other direction. So the fraction is about a half.",
+    "other direction: from $x = 20$, the proposal $x' = 21$ has $R = 0.0003$. So the fraction is "
+    "about a half.",
 )
-def test_half_of_the_proposals_are_accepted_far_out():
+def test_half_of_the_proposals_are_accepted_far_out(said):
+    assert round(TARGET.pdf(said("x' = #")) / TARGET.pdf(said("$x = #")), 4) == said("R = #")
+
     def holds(seed):
         moves = np.diff(trace(chain("Far start", seed=seed))[:80])
         return 0.4 < np.mean(moves != 0) < 0.67 and np.mean(moves > 0) < 0.1
@@ -374,9 +384,9 @@ def test_dropping_the_repeats_of_the_first_walk(lesson, said):
     "The histogram without repeats is too low at the peak for $\\delta = 4$, and too high there "
     "for $\\delta = 1$. With every step counted, the variance is close to 2.5. Without the "
     "repeats, it is about 6% too large at $\\delta = 4$ and 8% too small at $\\delta = 1$.",
-    "We lose the most points where proposals are rejected most often. With long steps, that "
-    "place is the peak",
-    "With short steps, it is the tails",
+    "We lose the most points where proposals are rejected most often.",
+    "So the peak loses the most points.",
+    "So the tails lose the most points.",
 )
 @pytest.mark.parametrize(("too", "panel", "sign"), [("large", 0, 1), ("small", 1, -1)])
 def test_dropping_repeats_errs_either_way(lesson, said, too, panel, sign):
@@ -395,6 +405,23 @@ def test_dropping_repeats_errs_either_way(lesson, said, too, panel, sign):
 
 
 @claim(
+    "In the tails, the acceptance rate is somewhat over a half for both step sizes",
+    "At the peak, the step size matters much more.",
+    "with $\\delta = 4$, only 49% are accepted there",
+    "with $\\delta = 1$, 94% are accepted there",
+)
+def test_the_acceptance_rate_at_the_peak_and_in_the_tails(said):
+    def rate(x, delta):
+        proposals = x + np.linspace(-delta, delta, 10_001)
+        return np.minimum(1, TARGET.pdf(proposals) / TARGET.pdf(x)).mean()
+
+    for delta, percent in (said("delta = #$, only #%"), said("delta = #$, #%")):
+        assert round(100 * rate(0, delta)) == percent
+        assert all(0.5 < rate(x, delta) < 0.75 for x in (4, 6, 20))
+    assert rate(0, 1) - rate(0, 4) > 2 * (rate(4, 1) - rate(4, 4))
+
+
+@claim(
     "Our sum agrees with the library's. The two functions have different values of $\\tau$",
 )
 def test_each_quantity_has_its_own_tau(lesson):
@@ -406,8 +433,11 @@ def test_each_quantity_has_its_own_tau(lesson):
 
 @claim(
     "The curves show that Barker's rule accepts less often at every $R$. Both rules find 2.5, "
-    "but with Barker's rule $\\tau$ is about 1.5 times as long.",
+    "but with Barker's rule the $\\tau$ of $x$ is about 1.5 times as long.",
+    "The $\\tau$ of $x^2$ is only about 1.2 times as long, so the two error bars differ little.",
     "No valid rule accepts more often than the Metropolis rule. The reason is that",
+    "And $A(R)$ is a probability too",
+    "Together these give $A(R) \\le \\min(1, R)$.",
     "For $R = 3$, Barker's rule accepts the move with probability $\\frac34$, and the move back "
     "with probability $\\frac14$. The Metropolis rule gives 1 and $\\frac13$.",
 )
@@ -423,7 +453,10 @@ def test_barkers_rule_is_right_but_slower(lesson, quoted, said):
     first, second = shown.numbers("metropolis")[:4], shown.numbers("heat-bath")
     for _, _, mean, error in (first, second):
         assert abs(mean - 2.5) < error < 0.02
-    assert second[1] / first[1] == pytest.approx(said("about # times"), abs=0.1)
+    assert second[1] / first[1] == pytest.approx(said("is about # times"), abs=0.1)
+    of_square = exact_chain(4, True, power=2)[2] / exact_chain(4, power=2)[2]
+    assert round(of_square, 1) == said("only about # times")
+    assert 1 <= second[3] / first[3] < 1.2
     assert [first[1], second[1]] == pytest.approx(
         [exact_chain(4)[2], exact_chain(4, True)[2]], 0.06
     )
@@ -441,8 +474,8 @@ def test_barkers_rule_is_right_but_slower(lesson, quoted, said):
 
 @claim(
     "With $\\delta = 4$, the acceptance rate is 55%. With $\\delta = 0.2$, it is over 97%.",
-    "The larger step, by a factor of over a hundred. Tiny steps are accepted because they hardly "
-    "change $w$",
+    "The larger step. Its true $\\tau$ is about 4.5, against about 800. Tiny steps are accepted "
+    "because they hardly change $w$",
     "The panels show the trace, the histogram of the positions, and $\\rho_k$ for $f(x) = x$. "
     "The line below them gives",
     "Press **Too small**. The trace changes slowly, the histogram is uneven, and $\\rho_k$ is "
@@ -472,7 +505,26 @@ def test_tiny_steps_are_accepted_and_go_nowhere(said):
     assert usually(holds)
     long, short = (chain(preset, seed=1).settings["delta"] for preset in (None, "Too small"))
     assert [long, short] == [said("\\delta = #$, the"), said("\\delta = #$, it")]
-    assert exact_chain(short)[2] > said("a factor of over #") * exact_chain(long)[2]
+    exact = [exact_chain(delta)[2] for delta in (long, short)]
+    assert exact == pytest.approx(said("is about #, against about #"), rel=0.03)
+
+
+@claim(
+    '"Too short to trust" means that $N < 50\\,\\tau$.',
+    "Here both $\\tau$ and the error bar come out too small.",
+)
+def test_tiny_steps_give_too_small_an_error_bar(said):
+    def holds(seed):
+        shown = chain("Too small", seed=seed)
+        n, delta = shown.settings["n"], shown.settings["delta"]
+        true_error = TARGET.var() * np.sqrt(2 * exact_chain(delta, power=2)[2] / n)
+        return (
+            "Too short to trust" in shown.text
+            and n / said("N < #") < tau(shown) < exact_chain(delta)[2]
+            and shown.numbers("x²:")[1] < true_error
+        )
+
+    assert usually(holds)
 
 
 @claim(
@@ -500,7 +552,8 @@ def test_huge_steps_make_shelves():
 
 
 @claim(
-    "Try $\\delta = 6$, which is near the best value. The acceptance rate is about 41%.",
+    "Try $\\delta = 6$, which is near the best value for $f(x) = x$.",
+    "The acceptance rate is about 41%.",
 )
 def test_the_explorer_near_the_best_step(said):
     delta, rate = said("\\delta = #"), said("about #%")
@@ -513,18 +566,24 @@ def test_the_explorer_near_the_best_step(said):
     "The smallest $\\tau$, a little under 4, comes near $\\delta = 6$, where about 41% of the "
     "proposals are accepted. The minimum is wide",
     "means $\\delta = 7.5$ here, and makes $\\tau$ only about a tenth larger.",
+    "for $x^2$, it is near $\\delta = 5$.",
 )
 def test_the_best_step_and_the_rule_of_thumb(lesson, said):
     left, right = lesson("# Plot: τ against").panels
     (deltas, taus), (accepted, _) = left.lines[0].get_xydata().T, right.lines[0].get_xydata().T
     best, third = taus.argmin(), abs(accepted - 1 / 3).argmin()
-    assert (deltas[best], deltas[third]) == (said("near $\\delta = #"), said("means $\\delta = #"))
+    assert (deltas[best], deltas[third]) == (
+        said("comes near $\\delta = #"),
+        said("means $\\delta = #"),
+    )
     assert taus[best] == pytest.approx(3.6, abs=0.15)
     assert accepted[[best, third]] == pytest.approx([said("about #%") / 100, 1 / 3], abs=0.005)
     least, usual = (exact_chain(deltas[k])[2] for k in (best, third))
     assert taus[third] / taus[best] - 1 == pytest.approx(said("about # larger"), abs=0.05)
     assert usual / least - 1 == pytest.approx(said("about # larger"), abs=0.01)
     assert taus[(deltas >= 3) & (deltas <= 10)].max() < 2 * taus[best]
+    for_square = min(range(2, 9), key=lambda delta: exact_chain(delta, power=2)[2])
+    assert for_square == said("is near $\\delta = #")
 
 
 @claim(
@@ -639,7 +698,7 @@ def test_a_crowd_on_a_plane_has_the_targets_variance(lesson):
     "start at $(-3, -3)$. The right panel shows the fraction of the walkers with $x > 0$, which "
     "should approach one half. The line below gives",
     "Drag the steps back to 1 and press play. The walkers first reach the ring, and then spread "
-    "around it. The second part takes far longer than the first.",
+    "around it. Spreading around the ring takes far longer than reaching it.",
 )
 def test_the_crowd_finds_the_ring_long_before_it_goes_round():
     def on_ring(shown):
@@ -659,7 +718,7 @@ def test_the_crowd_finds_the_ring_long_before_it_goes_round():
 @claim(
     "Choose the **narrow ridge**, a long and thin target, at 50 steps. With $\\delta = 0.2$, "
     "about 82% of the proposals are accepted, but no walker has reached $x > 0$. With $\\delta = "
-    "3$, only about 12% are accepted, yet half of the walkers are there.",
+    "3$, only about 12% are accepted, yet half of the walkers have $x > 0$.",
 )
 def test_long_steps_win_on_the_ridge():
     def holds(seed):
@@ -695,15 +754,38 @@ def test_the_acceptance_does_not_reveal_a_missed_peak():
     assert other.samples[:, 0].mean() - alone.samples[:, 0].mean() > 4
 
 
+def in_a_trap(x, uniforms, delta):
+    """The energy of each point in x after each step; the last axis holds a point's coordinates.
+
+    A step's uniform numbers are one for each coordinate and then u, as the lesson draws them.
+    """
+    energy = np.sum(x**2, axis=-1) / 2
+    for u in uniforms:
+        proposal = x + delta * (2 * u[..., :-1] - 1)
+        proposed = np.sum(proposal**2, axis=-1) / 2
+        moved = u[..., -1] < np.exp(energy - proposed)
+        x, energy = np.where(moved[..., np.newaxis], proposal, x), np.where(moved, proposed, energy)
+        yield energy
+
+
+def whole_trap_at_every_seed(n, delta):
+    """The energies of the core's chain for each seed. Moving the chains together is faster."""
+    rngs = [np.random.default_rng(seed) for seed in SEEDS]
+    blocks = (np.stack([rng.random((100, 91)) for rng in rngs], axis=1) for _ in range(n // 100))
+    energies = in_a_trap(np.zeros((len(rngs), 90)), (u for block in blocks for u in block), delta)
+    return dict(zip(SEEDS, np.transpose(list(energies)), strict=True))
+
+
 def pair_energy(s):
     return 3 * np.exp(-(s**2)) - np.exp(-(s**2) / 4)
 
 
 @claim(
     "$\\langle E \\rangle = 90 \\times \\frac12 = 45$",
-    "The trace of the energy rises from 0 within a few hundred steps, and then varies around 45. "
-    "We started at the peak of $w$, and still we need a burn-in.",
-    "must be small at once, which almost never happens",
+    "The trace of the energy rises from 0, reaches 45 after about 700 steps, and then varies "
+    "around 45. We started at the peak of $w$, and still we need a burn-in.",
+    "there are very many more such points",
+    "with probability 0.68, but all 90 do so with probability $0.68^{90} \\approx 10^{-15}$",
     "a typical point is far from the peak",
     "The result agrees with 45. It needed 30,000 values of $w$",
 )
@@ -715,15 +797,18 @@ def test_a_start_at_the_peak_needs_a_burn_in_in_90_dimensions(lesson, said):
     assert (lesson("# Plot: the trace of").xy("chain")[1] == cell.names["energies"][:6000]).all()
     mean, error = lesson("energies[1000:]").numbers()
     assert abs(mean - exact.mean()) < error
+    assert round(np.argmax(cell.names["energies"] > 45), -2) == said("after about # steps")
+    one = stats.norm.cdf(1) - stats.norm.cdf(-1)
+    assert round(one, 2) == said("probability #, but")
+    assert one**90 / said("approx #$") == pytest.approx(1, abs=0.25)
 
-    @cache
-    def energies(seed):
-        return cell.again(seed, re.sub(r"rng=\d+", "rng=rng", cell.source)).names["energies"]
-
+    energies = whole_trap_at_every_seed(len(cell.names["energies"]), delta=0.4)
+    assert np.allclose(energies[seed_of(cell)], cell.names["energies"])
     assert usually(
-        lambda seed: energies(seed)[0] < 5 and 100 < np.argmax(energies(seed) > 38) < 600
+        lambda seed: energies[seed][0] < 5 and 100 < np.argmax(energies[seed] > 38) < 600
     )
-    assert seed_of(cell) == first_typical(lambda seed: energies(seed)[1000:].mean())
+    assert all(run[:1000].max() > 45 for run in energies.values())
+    assert seed_of(cell) == first_typical(lambda seed: energies[seed][1000:].mean())
 
 
 @claim(
@@ -740,12 +825,14 @@ def test_the_example_of_a_pair_energy(lesson, said):
     "On the left, both traces fall from a high starting energy, and become level well within a "
     "burn-in of 100 sweeps. The other two panels show the atoms from above",
     "The atoms gather in a cluster in both runs.",
-    "The two clusters have nearly the same size. So it is the trap that makes the cluster",
+    "one picture cannot show which is larger",
+    "The pair forces make the cluster only about 5% larger, although the error bars show that "
+    "the difference is real. So it is the trap that makes the cluster",
     "The check agrees with 45. With the pair forces, the mean energy is about $-10$",
     "most pairs are at distances where the pair energy is negative. This run took 24,000 "
     "proposals.",
 )
-def test_thirty_atoms_settle_into_a_cluster(lesson):
+def test_thirty_atoms_settle_into_a_cluster(lesson, said):
     shown = lesson("# Plot: the traces")
     free, free_error, paired, paired_error = lesson("energies[100:]").numbers()
     assert abs(free - 45) < free_error
@@ -760,11 +847,15 @@ def test_thirty_atoms_settle_into_a_cluster(lesson):
     atoms, energies = shown.names["pair_atoms"], shown.names["pair_energies"]
     assert energies[-1] == pytest.approx(np.sum(atoms**2) / 2 + pair_energy(pdist(atoms)).sum())
     assert np.mean(pair_energy(pdist(atoms)) < 0) > 0.7
-    assert (len(energies) - 1) * len(atoms) == 24_000
+    assert len(energies) * len(atoms) == 24_000
     assert (shown.xy("end", 2) == atoms[:, :2].T).all()
-    start, *ends = lesson("distances = ").numbers()
-    assert ends == pytest.approx([stats.maxwell.mean()] * 2, abs=0.25)  # two standard errors
-    assert start > 2.5 * max(ends)
+    assert shown.names["pair_sizes"][-1] == pytest.approx(np.linalg.norm(atoms, axis=1).mean())
+    assert 0.15 < np.mean((shown.names["trap_sizes"] > shown.names["pair_sizes"])[100:]) < 0.5
+    alone, alone_error, larger, larger_error = lesson("sizes[100:]").numbers()
+    assert abs(alone - stats.maxwell.mean()) < alone_error
+    assert larger - alone > 3 * np.hypot(alone_error, larger_error)
+    assert round(100 * (larger / alone - 1)) == said("about #% larger")
+    assert np.linalg.norm(shown.names["start"], axis=1).mean() > 2.5 * larger
 
 
 @claim(
@@ -773,15 +864,21 @@ def test_thirty_atoms_settle_into_a_cluster(lesson):
 def test_the_check_is_a_typical_run_and_others_scatter_about_45(lesson):
     cell, off = lesson("start = rng.uniform"), []
 
-    def mean_energy(seed):
+    @cache
+    def energies(seed):
+        """Without pair forces the atoms are independent, so a sweep can move them all at once."""
         rng = np.random.default_rng(seed)
         start = rng.uniform(-5, 5, (30, 3))
-        kept = cell.names["simulate"](cell.names["trap"], start, 1.5, 800, rng)[1][100:]
+        return np.sum(list(in_a_trap(start, rng.random((800, 30, 4)), 1.5)), axis=1)
+
+    def mean_energy(seed):
+        kept = energies(seed)[100:]
         with collected():
             error = kept.std() * np.sqrt(mclib.autocorrelation_time(kept) / len(kept))
         off.append((kept.mean() - 45) / error)
         return kept.mean()
 
+    assert np.allclose(energies(seed_of(cell)), cell.names["trap_energies"])
     assert seed_of(cell) == first_typical(mean_energy)
     assert min(off) < 0 < max(off)
     assert abs(np.mean(off)) < 3 / np.sqrt(len(off))
@@ -802,6 +899,10 @@ def test_moving_every_atom_at_once_gives_the_same_energy(lesson):
     swept, swept_error = lesson("energies[100:]").numbers()[2:]
     radius = np.linalg.norm(together.samples[2000::20].reshape(-1, 3), axis=1).mean()
     assert radius == pytest.approx(stats.maxwell.mean(), rel=0.06)  # as in the trap alone
+    size, size_error = lesson("sizes[100:]").numbers()[2:]
+    assert (
+        abs(radius - size) < 3 * np.sqrt(2) * size_error
+    )  # the two runs are about equally precise
     assert abs(swept - energies.mean()) < 3 * np.hypot(error, swept_error) < 2.5
 
 
