@@ -45,17 +45,22 @@ def probability(shown):
     return value * 10**exponent, error * 10**exponent
 
 
-def doubts(k, n, seed):
-    """What the library says of the points that the explorer draws."""
+@cache
+def run(k, n, seed):
+    """The library's estimate from the points that the explorer draws, and its doubts."""
     with collected() as found:
-        mclib.importance(
+        result = mclib.importance(
             lambda x: x**4,
             lambda x: (k + 1) * x**k,
             lambda n, rng: (1 - rng.random(n)) ** (1 / (k + 1)),
             n,
             rng=seed,
         )
-    return [doubt.cause for doubt in found]
+    return result, [doubt.cause for doubt in found]
+
+
+def doubts(k, n, seed):
+    return run(k, n, seed)[1]
 
 
 @claim(
@@ -86,7 +91,8 @@ def test_the_table_of_powers(lesson):
     "$k = 7$ and $k = 1$ have exactly the same $\\sigma$",
     "the denominator $(k + 1)(9 - k)$ approaches zero",
     "This curve stops at $k = 4$ until you move the slider further.",
-    "For $k \\ge 9$, the variance is infinite.",
+    "For $k \\ge 9$, the variance is infinite",
+    "The next section shows why.",
     guide="then it grows again",
 )
 def test_past_perfect_the_sigma_returns_and_the_opening_does_not_tell():
@@ -122,7 +128,7 @@ def test_up_to_four_everything_improves():
 
 
 @claim(
-    "Set $k = 7$ (the button **Past it**).",
+    "Set $k = 7$, which is past the ideal power (the button **Past it**).",
     "large at small $x$, where $g$ puts almost no points",
 )
 def test_past_it_the_large_terms_are_rarely_drawn(lesson):
@@ -137,7 +143,7 @@ def test_past_it_the_large_terms_are_rarely_drawn(lesson):
 
 
 @claim(
-    "Set $k = 12$ (the button **Overshoot**).",
+    "Set $k = 12$, which is much too large (the button **Overshoot**).",
     "usually more than 20 times the integral",
     "The exact $\\sigma$ is infinite.",
     "the measured $\\sigma$ jumps to another finite number",
@@ -159,11 +165,13 @@ def test_overshoot_shows_its_huge_terms_and_a_jumping_sigma():
 
 
 @claim(
+    "The $N$ axis is logarithmic",
     "all three running estimates settle on the exact value",
     "jumps up when one huge term arrives, and then falls slowly",
 )
 def test_running_estimates_settle_or_are_saw_toothed(lesson):
     cell = lesson("# Plot: the running")
+    assert all(panel.get_xscale() == "log" for panel in cell.panels)
     good, bad = ([line.get_ydata() for line in panel.lines[:3]] for panel in cell.panels)
     for running in good:
         assert cell.height(0, 0.2, running[-1]) < 0.02
@@ -212,9 +220,10 @@ def test_the_effective_size_restates_the_error_bar(lesson):
 @claim(
     "the 300 largest terms against their rank",
     "so that the curves end at the same point",
-    "they fall more slowly than the dashed line",
+    "the terms fall more slowly than the dashed line",
     "For $k = 16$ they fall faster.",
-    "The terms lie near lines of slope $-\\xi$",
+    "Each curve is nearly straight, with a slope close to its own $-\\xi$",
+    "the dashed line has $\\xi = 1/2$",
     "\\xi = \\frac{k - 4}{k + 1}",
 )
 def test_the_ranked_terms_follow_a_power_law(lesson):
@@ -225,6 +234,7 @@ def test_the_ranked_terms_follow_a_power_law(lesson):
         assert size[-1] == border[-1]
         slope = np.polyfit(np.log(rank), np.log(size), 1)[0]
         assert slope == pytest.approx(-(k - 4) / (k + 1), rel=0.2)  # 2.5 times √(2 / 300)
+        assert stats.pearsonr(np.log(rank), np.log(size)).statistic < -0.99
         assert (side * (size - border)[:150] > 0).all()
 
 
@@ -235,7 +245,7 @@ def test_the_ranked_terms_follow_a_power_law(lesson):
     "is close to its exact value, $8/13 = 0.62$",
     "Both explorers print the result",
     "Now move the power to $k = 1$.",
-    "A negative $\\xi$ describes excesses with an upper bound.",
+    "A negative $\\xi$ describes excesses with an upper bound",
     "The terms have an upper bound, and the estimated $\\xi$ is negative.",
 )
 def test_the_lessons_pareto_k_is_the_librarys(lesson):
@@ -278,10 +288,40 @@ def test_a_high_pareto_k_is_excused_in_two_ways(f, warns):
 
 
 @claim(
-    "the library warns in more than nine such runs out of ten",
-    "With 200 points it is silent in about half",
+    "If the run is long enough, this can work even when no huge term has been drawn.",
+    "it most often misses the *wrong* runs",
+    "With 200 points, the library warns in only about 20% of the wrong runs",
+    "but in about 70% of the other runs",
+    "With 2,000 points, it warns in about 50% of the wrong runs.",
+    "It needs 10,000 points to warn in about 90% of them.",
 )
+def test_the_warning_misses_the_wrong_runs_most(said):
+    def warnings_in(n):
+        results, causes = zip(*(run(16, n, seed) for seed in range(100)), strict=True)
+        wrong = np.array([abs(result.value - 0.2) > 2 * result.error for result in results])
+        warned = np.array([bool(cause) for cause in causes])
+        return warned[wrong], warned[~wrong]
+
+    def agrees(warned, percent):
+        return stats.binomtest(warned.sum(), len(warned), percent / 100).pvalue > 0.01
+
+    for words in (
+        "With # points, the library warns in only about #%",
+        "With # points, it warns in about #%",
+        "needs # points to warn in about #%",
+    ):
+        n, percent = said(words)
+        wrong, right = warnings_in(int(n))
+        assert agrees(wrong, percent)
+        assert wrong.mean() < right.mean()
+    wrong, right = warnings_in(200)
+    assert agrees(right, said("#% of the other runs"))
+    assert not agrees(wrong, 100 * right.mean())
+
+
+@claim("The warning says that a few large terms make up much of the sum")
 def test_the_library_warns_of_long_runs_and_misses_short_ones(lesson):
+    assert "A few large terms dominate" in lesson("catch_warnings").text
     assert "Pareto k is 0.7" in lesson("catch_warnings").text
     assert sum(bool(doubts(16, 10_000, seed)) for seed in range(100)) > 90
     assert 35 <= sum(not doubts(16, 200, seed) for seed in range(100)) <= 65
@@ -340,7 +380,7 @@ def test_too_far_is_worse_than_no_shift_and_the_opening_does_not_tell():
     "to get the standard error as a fraction of $P$",
     "The curve stops at the shift that you have chosen.",
     "The dot is the measured $\\sigma$ divided by the estimate.",
-    "$\\sigma/P = 2$ means an error of 2%",
+    "$\\sigma/P = 2$ gives $2/100$, an error of 2%",
     "compares the estimate with the exact $P$",
     "up to 4.25 (**About right**)",
     "centred on the integrand, and the exact $\\sigma$ is about 80 times smaller",
@@ -366,7 +406,9 @@ def test_the_best_shift_is_near_the_start_of_the_tail():
     "Press **Too far**",
     "Most estimates are at least ten times too small, and their error bars do not show it.",
     "The estimated $\\xi$, about 3, warns us",
-    "The variance is finite here, but so large",
+    "No term is larger than the weight at $x = 4$",
+    "so large that 10,000 points cannot measure it",
+    "Even if one term $t$ is the whole sum",
     "So the fit cannot detect the bound.",
     "the ratio is only about $\\sqrt N = 100$",
     "one run cannot give a large value for this ratio",
@@ -479,11 +521,12 @@ def test_the_cost_and_the_benefit_of_a_defensive_mixture(said):
 @claim(
     "divide the area under $x^4$ into eight strips",
     "have narrower strips where they are closer together",
-    "receives about $N g\\,dx$ points",
-    "a strip of width about $dx/(N g\\,dx) = 1/(Ng)$",
+    "about $Ng$ points per unit length",
+    "a strip of width about $1/(Ng)$",
+    "With $N = 8$ and $g = 2$, for example, the width is 1/16.",
     "The strip has the height $f$",
 )
-def test_a_strip_has_the_width_one_over_n_g(lesson):
+def test_a_strip_has_the_width_one_over_n_g(lesson, said):
     uniform, rising = lesson("# Diagram: eight points").panels
     for panel, g in ((uniform, np.ones_like), (rising, lambda x: 2 * x)):
         x = Shown("", [panel]).xy("point")[0]
@@ -491,6 +534,7 @@ def test_a_strip_has_the_width_one_over_n_g(lesson):
         assert widths.sum() == pytest.approx(1)
         assert heights == pytest.approx(x**4)
         assert widths[1:] == pytest.approx(1 / (8 * g(x[1:])), rel=0.02)  # g is 0 in the first
+    assert said("width is #") == pytest.approx(widths[-1], rel=0.04)
 
 
 @claim("almost zero in the shaded region", "half of its area is in that region")
@@ -521,6 +565,7 @@ def test_three_points_by_hand(lesson, said):
 @claim(
     "\\sqrt{1/9 - 1/25} = 0.267",
     "\\sqrt{1/16 - 1/25} = 0.15",
+    "$1 - 0.15^2/0.267^2 = 0.68$",
     "our formula gives $3/\\sqrt{16} = 0.75$, and the shortcut gives $3/\\sqrt7 = 1.13$",
 )
 def test_the_worked_standard_deviations(said):
@@ -530,6 +575,7 @@ def test_the_worked_standard_deviations(said):
 
     assert said("1/9 - 1/25} = #") == round(sigma(0), 3)
     assert said("1/16 - 1/25} = #") == pytest.approx(sigma(1))
+    assert said("0.267^2 = #") == round(1 - (sigma(1) / sigma(0)) ** 2, 2)
     assert said("{16} = #") == pytest.approx(sigma(1) / 0.2)
     cube = stats.beta(1 / 3, 1)  # of a uniform number
     assert said("sqrt7 = #") == round(cube.std() / cube.mean(), 2)
