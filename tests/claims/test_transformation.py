@@ -16,8 +16,9 @@ NOT_CLAIMS = claim(
     "So test with more draws than you plan to use",
     "SciPy supplies this density as",
     "The next lesson builds a general method",
-    "The bell curve of calculus courses is",
+    "It is easy to forget the 2 in",
     "When your function passes, the next cell shows",
+    "is `True` if the check succeeds.",
     "Jupyter's built-in function `display`",
     "The **tails** of a density are",
     "So do not use a table to study rare large values.",
@@ -203,7 +204,7 @@ def test_our_samplers_print_the_librarys_numbers(lesson, cell):
 
 @claim(
     "about 95% of the residuals lie within $\\pm 2$",
-    "it should be near $B - 1$: 40 bins give about $39 \\pm 9$",
+    "the standard deviation $\\sqrt{2(B - 1)}$: 40 bins give about $39 \\pm 9$",
     "(Bins with $E < 5$ are left out.)",
     "The explorer shows the histogram on the left, the residuals on the right",
     "Our sampler passes: the residuals show no pattern",
@@ -266,7 +267,7 @@ def test_the_histogram_hides_one_per_cent():
 
 
 @claim(
-    "The residuals will, if $N$ is large enough. The error moves a fixed fraction",
+    "The residuals will, if $N$ is large enough. The error changes each bin's average count",
     "So the error in a count grows as $N$.",
     "But the count's standard deviation grows only as",
     "too few short lifetimes and too many long ones, and $\\chi^2$ is about 1,000",
@@ -302,8 +303,9 @@ def test_the_check_opens_at_the_first_typical_seed(said):
 
 @claim(
     "adds its error to the *values* of the draws",
-    "give about 1% too few draws in the first bin, and 5% too many in the last",
-    "a tenth of the added error gives about a tenth of each percentage",
+    "so the count at $x$ changes by about $(x - 1)$%",
+    "get about 1% too few draws in the first bin, and 5% too many in the last",
+    "An added error of 0.1% changes each count by about a tenth as much",
 )
 def test_larger_values_change_each_count_differently(said):
     def per_cent(scale):
@@ -313,6 +315,7 @@ def test_larger_values_change_each_count_differently(said):
 
     few, many = said("about #% too few draws in the first bin, and #% too many")
     assert list(per_cent(1.01)[[0, -1]].round()) == [-few, many]
+    assert per_cent(1.01) == pytest.approx(np.linspace(0.075, 5.925, 40) - 1, abs=0.07)
     # The term of second order is 0.01² (x²/2 − 2x + 1), at most 0.07% for x up to 6.
     assert 10 * per_cent(1.001) == pytest.approx(per_cent(1.01), abs=0.07)
 
@@ -321,6 +324,7 @@ def test_larger_values_change_each_count_differently(said):
     "Set the added error to 0.1%, and press **New sample** several times.",
     "The p-value is below 0.05 in only about a quarter of the samples.",
     "it moves the mean from 1 to 1.001",
+    "The standard deviation of an exponential distribution is $1/\\lambda$",
     "so the standard error is $1/\\sqrt{10^7} = 0.0003$",
     "The mean of $10^7$ draws is wrong by three standard errors.",
 )
@@ -474,7 +478,8 @@ def test_the_ring_shrinks_to_a_disc():
 @claim(
     "The histogram is a bell, but it is too narrow, and most residuals are far outside",
     "so their variance is $1/2$",
-    "Then $F(r) = 1 - e^{-r^2}$, which gives $r = \\sqrt{-\\ln u_1}$.",
+    "After normalising, the radius then has the density $2r\\,e^{-r^2}$.",
+    "Its CDF is $F(r) = 1 - e^{-r^2}$, which gives $r = \\sqrt{-\\ln u_1}$.",
     "So every draw is too small by a factor $\\sqrt 2$.",
     "You can choose this wrong **radius** in the explorer above.",
 )
@@ -482,6 +487,7 @@ def test_the_missing_two_halves_the_variance(lesson):
     cell = lesson("the 2 were missing")
     u1 = np.linspace(0.1, 0.9, 9)
     assert np.sqrt(-np.log(u1)) == pytest.approx(stats.rayleigh(scale=0.5**0.5).isf(u1))
+    assert 2 * u1 * np.exp(-(u1**2)) == pytest.approx(stats.rayleigh(scale=0.5**0.5).pdf(u1))
     assert cell.number("χ² =") > 6**2 * 40
     assert cell.names["wrong"].var() == pytest.approx(0.5, abs=0.011)  # five standard errors
     assert stats.kstest(cell.names["wrong"], stats.norm(0, 0.5**0.5).cdf).pvalue > 1e-6
@@ -534,7 +540,7 @@ def steps(shown):
 
 @claim(
     "compares the table's error with the random error of a sample",
-    "Even for an exact sampler, the CDF of $N$ draws differs",
+    "Even for an exact sampler, the fraction of $N$ draws that are at most $x$ differs",
     "The largest difference averages $0.87/\\sqrt N$",
     "the two errors are equal at about 4,000 draws",
     "With more draws, the random error shrinks, but the table's error stays the same.",
@@ -590,7 +596,8 @@ def test_a_sharp_peak_is_smeared(said):
     "the left panel now has a logarithmic vertical axis too. So the tails look larger",
     "In the left panel, the two striped tails are never drawn.",
     "Each tail has the probability 0.063, so an eighth of the probability lies outside the table.",
-    "the staircase is 14% above the exact density",
+    "The table divides by the remaining area, 0.874",
+    "Since $1/0.874 = 1.14$, the staircase is 14% above the exact density",
     "In the right panel, the error stays at 0.063 for every table size",
     guide="No: the error sticks at 0.063.",
 )
@@ -599,6 +606,9 @@ def test_long_tails_are_never_drawn(lesson, said):
     assert shown.panels[0].get_yscale() == "log"
     x, heights = steps(shown)
     assert set(np.round(100 * (heights / stats.cauchy.pdf(x) - 1))) == {said("is #% above")}
+    inside = 1 - 2 * stats.cauchy.sf(5)
+    assert round(inside, 3) == said("remaining area, #")
+    assert [round(inside, 3), round(1 / inside, 2)] == list(said("Since $1/# = #$"))
     assert shown.panels[1].get_xscale() == shown.panels[1].get_yscale() == "log"
     assert shown.panels[1].lines[0].get_ydata() == pytest.approx(0.063, abs=0.0005)
     assert (shown.number(), round(stats.cauchy.sf(5), 3)) == (0.063, 0.063)
