@@ -217,7 +217,7 @@ def signed_area() -> Explorer:
         y = y_min + (y_max - y_min) * up
         hit, box, added = y < curve, length * (y_max - y_min), baseline * y_min * length
         plots.verdicts(board, x, y[:shown, 0], hit[:shown, 0], "hit", "miss")
-        plots.exact(board, grid, np.sin(grid))
+        plots.exact(board, grid, np.sin(grid), "sin x")
         board.plot([0, length], [0, 0], color=EXACT, linewidth=0.6)
         corners = [0, 0, length, length], [y_min, y_max, y_max, y_min]
         board.plot(*corners, "--", color="dimgrey", linewidth=1, label="box")
@@ -235,7 +235,7 @@ def signed_area() -> Explorer:
             plots.shade(spread, sides, centre - error, centre + error, label="± 1 standard error")
             places = k + plots.window(-0.42, 0.42, runs)
             plots.dots(spread, places, estimates[k], ms=4.5, label="one run")
-        plots.exact(spread, [-0.5, 1.5], truth, linewidth=1)
+        plots.exact(spread, [-0.5, 1.5], truth, linewidth=1.5, linestyle=":")
         reach = 40 / math.sqrt(n)  # nearly three standard errors of the tallest box
         below = plots.room_for(1.03 * (truth - estimates.min()), reach)
         above = plots.room_for(1.03 * (estimates.max() - truth), reach)
@@ -244,7 +244,8 @@ def signed_area() -> Explorer:
         plots.ticks(spread.xaxis, [0, 1], ["hit-or-miss", "mean value"])
         return (
             f"First run: hit-or-miss {share_of_box(mean_of(hit[:, 0]), box, added)}; "
-            f"mean value, at the same x, {mean_of(length * curve[:, 0])}. Exact: {truth:g}."
+            f"mean value, from the same x values, {mean_of(length * curve[:, 0])}. "
+            f"Exact: {truth:g}."
         )
 
     return Explorer(

@@ -71,7 +71,7 @@ def test_four_points_by_hand(said):
 
 @claim(
     "The estimate is about one standard error below",
-    "The exact value, 0.643,",
+    r"The exact $\sigma$, 0.643,",
     r"$\sigma^2 = 0.41$, however",
     r"$\sigma^2/N = 0.000041$ here",
     "by about 0.005",
@@ -86,7 +86,7 @@ def test_the_first_estimate(lesson, said):
     assert np.pi - value == pytest.approx(said("about #"), abs=0.0005)
     variance = integrate.quad(lambda x: (cell.names["f"](x) - np.pi) ** 2, 0, 1)[0]
     assert round(variance, 7) == said("pi^2 = #")
-    assert round(variance**0.5, 3) == said("value, #")
+    assert round(variance**0.5, 3) == said("sigma$, #")
     assert round(variance, 2) == said("sigma^2 = #")
     assert round(variance / 10_000, 6) == said("N = #")
     centre, bar = said(r"$# \pm #")
@@ -131,7 +131,7 @@ def scores(shown):
 
 @claim(
     "No. The band narrows just as fast as the error falls.",
-    "Is a run less often outside the band at a million points than at a thousand?",
+    "Is the estimate more likely to be inside the band at a million points than at a thousand?",
     "Raise $N$ to a million, and show 10 runs.",
     "The runs keep crossing the edges of the band, up to the last point.",
     guide="No: magnified, the runs still cross in and out.",
@@ -198,7 +198,8 @@ def test_the_true_error_follows_the_line():
 
 
 @claim(
-    "Each panel shows a histogram of $z$, which has the mean 0 and the standard deviation 1.",
+    "Each panel shows a histogram of $z$.",
+    "$z$ has the mean 0 and the standard deviation 1.",
     "The curve is the normal density",
     "With one term, the histogram is far from normal, and has a tall peak at its right edge.",
     "With two terms, the peak is already near the middle. With thirty terms, the histogram "
@@ -226,8 +227,8 @@ def covered(preset=None, **moves):
     "The left panel shows the intervals of the first 100",
     "The bars start with $k = 3$.",
     "About 32, because 68% should cover.",
-    "With $k = 3$, nearly every interval covers. Now press **One error**, which sets $k = 1$. "
-    "In the next cell, `.set` presses this button for you.",
+    "With $k = 3$, nearly every interval covers. In the next cell, `.set` presses the button "
+    "**One error**, which sets $k = 1$.",
     "About one third of the intervals miss",
     guide="About 32. Then",
     demos="These bars reach three standard errors each way.",
@@ -309,7 +310,7 @@ def test_the_coverage_is_the_confidence_level(lesson, said):
 
 
 @claim(
-    "Press **Too few points**. With $N = 2$, the 95% intervals have a coverage of only about 58%.",
+    "Press **Too few points**. With $N = 2$, the 95% intervals have a coverage of less than 60%.",
     r"too few to estimate $\sigma$ well",
     "Two points were too few",
 )
@@ -317,6 +318,8 @@ def test_two_points_are_too_few():
     shown = coverage("Too few points")
     assert shown.settings["n"] == 2
     assert covered("Too few points") == pytest.approx(58, abs=2.5)
+    assert covered("Too few points") < 60
+    assert usually(lambda seed: covered("Too few points", seed=seed) < 60)
     assert round(shown.number("level:")) == 95
     assert usually(lambda seed: abs(covered("Too few points", seed=seed) - 58) < 2.5)
     lengths = np.concatenate([bar_lengths(shown, misses) for misses in (False, True)])
@@ -399,21 +402,29 @@ def test_fractions_by_hand(said):
 
 
 @claim(
-    "a standard error of 0.0064 with the same $N$. Hit-or-miss is less accurate",
+    r"Both methods give $\pi$ on average",
+    "the hit-or-miss estimates vary about 2.5 times as much",
     "0.414 + 2.283 = 2.697$. It needs 6.5 times",
 )
 def test_the_cost_of_hit_or_miss(lesson, said):
-    value, error = lesson("error_of_h = ").numbers()
-    assert value == pytest.approx(np.pi, abs=2 * error)
-    assert error > 2 * said("error of #") == 2 * round(SIGMA / 100, 4)
+    cell = lesson("by_hits = ")
     variance = 16 * stats.bernoulli.var(np.pi / 4)
+
+    def holds(shown):
+        means, deviations = np.reshape(shown.numbers(), (2, 2)).T
+        assert means == pytest.approx(np.pi, abs=0.02)
+        assert deviations == pytest.approx([variance**0.5 / 10, SIGMA / 10], rel=0.07)
+        return abs(deviations[0] / deviations[1] - said("about # times")) < 0.2
+
+    assert holds(cell)
+    assert usually(lambda seed: holds(cell.again(seed)))
     assert said("# + # = #") == pytest.approx([SIGMA**2, variance - SIGMA**2, variance], abs=5e-4)
     assert round(variance / SIGMA**2, 1) == said("needs #")
 
 
 @claim(
     r"9.425 \times 0.606 - 4.712 = 1.00$",
-    "If $h = 0.606$",
+    "a run gives $h = 0.606$",
 )
 def test_the_baseline_by_hand(said):
     above_baseline = integrate.quad(lambda x: np.sin(x) + 1, 0, 1.5 * np.pi)[0]
@@ -440,9 +451,12 @@ def test_dividing_by_n(said):
     "run. Its right panel shows the estimates of 25 runs by each method",
     "The text below the panels gives the results of the first run.",
     "the hits fill the region between the baseline and the sine curve",
-    "the hit-or-miss estimates vary more than the mean-value estimates",
+    "the band of hit-or-miss is the wider one",
+    "its standard error is 0.10, against 0.07",
 )
-def test_hit_or_miss_is_the_noisier(lesson):
+def test_hit_or_miss_is_the_noisier(lesson, said):
+    halves = [np.ptp(band.get_xy()[:, 1]) / 2 for band in signed_area().artists(BAND)]
+    assert halves == pytest.approx(said("is #, against #"), abs=0.005)
     values, errors = np.reshape(lesson("our hit-or-miss").numbers(), (3, 2)).T
     assert (abs(values - 1) < 2 * errors).all()
     assert errors[2] < errors[:2].min()
@@ -491,7 +505,7 @@ def test_the_baseline_forgotten():
 
 
 @claim(
-    "any language will get exactly these counts",
+    "you will get exactly the counts below",
     "Both results agree with the exact area",
 )
 def test_the_circle_in_whole_numbers(lesson):
@@ -507,7 +521,7 @@ def test_the_circle_in_whole_numbers(lesson):
 
 
 @claim(
-    "The first two results agree with their known volumes.",
+    "The first two results agree with their known volumes, within about two standard errors.",
     r"4\pi/3 = 4.189$",
     r"\pi\sqrt3/2 = 2.721$",
 )
@@ -632,10 +646,15 @@ def test_the_race(lesson):
     "shows the error of each method on the arches",
     "Both axes are logarithmic",
     "A steeper line means that the error falls faster.",
+    "Markers show only the smallest grids of each rule.",
+    "the slider for $N$ changes only these estimates",
 )
 def test_the_explorer_shows_the_errors_of_the_lessons_rules(lesson):
     names, shown = lesson("def race").names, dimension(d=4)
+    for name in (*RULES, "Monte Carlo"):
+        assert (dimension(d=4, n=100).xy(name) == shown.xy(name)).all()
     for name in RULES:
+        assert shown.artists(name)[0].get_markevery() == slice(5)
         for points, error in shown.xy(name).T[:3]:
             value = names["on_grid"](names["arches"], names[name.lower()], round(points**0.25), 4)
             assert error == pytest.approx(abs(value - 1))
@@ -698,12 +717,16 @@ def test_gauss_still_wins_in_ten_dimensions():
 
 
 @claim(
-    r"it needs $7 \times 10^{10}$ points for an error of 1%, but Monte Carlo needs only 430,000.",
+    r"has $4 \times 10^8$ points, and still has an error of 1.3%.",
+    r"it needs the next grid, with $7 \times 10^{10}$ points. Monte Carlo needs only 430,000.",
     "Raise $d$ further. Monte Carlo's line keeps its slope, but moves up",
     guide="Gauss reaches 1% before Monte Carlo only up to d = 10.",
 )
-def test_chance_wins_in_the_end():
+def test_chance_wins_in_the_end(said):
     shown = dimension("No hits")
+    points, error = shown.xy("Gauss")[:, 1]
+    assert points == 3**18 == pytest.approx(said("has $#$ points"), rel=0.05)
+    assert round(100 * error, 1) == said("error of #%")
     assert shown.settings["d"] == 18
     assert (shown.number("Gauss"), shown.number("Monte Carlo")) == (7e10, 430_000)
     every = [dimension(d=d) for d in range(1, 21)]
