@@ -93,7 +93,7 @@ def test_one_proposal_in_the_box(lesson, said):
 
 
 @claim(
-    "put the peak at $x = 1$. Its height is $e^{-1} = 0.368$",
+    "put the peak at $x = 1$. The height of the peak is $e^{-1} = 0.368$",
     "gives $Z = \\sqrt\\pi/4 = 0.443$, and the mean $\\langle x \\rangle = 2/\\sqrt\\pi = 1.128$",
     "less than a millionth of the area lies beyond $x = 4$",
     "The mean is within two standard errors of the exact value, 1.128.",
@@ -156,7 +156,8 @@ def test_a_curved_envelope_keeps_more(lesson, said):
 
 @claim(
     "goes on making proposals until it has accepted as many as we ask for",
-    "Here `rng=5` is the seed.",
+    "so 100,000 is now the number of draws",
+    "`rng=5` is short for",
     "On the left, the histogram follows the exact density.",
     "most residuals lie between −2 and 2",
 )
@@ -164,7 +165,7 @@ def test_the_library_fits_at_a_typical_seed(lesson, said):
     cell = lesson("x = mclib.rejection(speeds, envelope,")
     given = [cell.names[name] for name in ("speeds", "envelope", "draw_radius")]
     samples = {seed: mclib.rejection(*given, 100_000, rng=seed) for seed in SEEDS}
-    assert len(cell.names["x"]) == 100_000
+    assert len(cell.names["x"]) == said("so # is now")
     assert np.array_equal(cell.names["x"], samples[said("rng=#")])
     assert cell.number("p-value is") > 0.05
     edges = np.linspace(0, 4, 41)
@@ -269,14 +270,16 @@ def test_too_low_slices_off_the_peak(lesson):
 
 
 @claim(
-    "the area under $\\min(w, q)$ divided by $M$, which is the readout's value",
-    "The formula $Z/M$ would give 60%",
+    "the area under $\\min(w, q)$ divided by $M$, which the line under the picture calls",
+    "This box has $M = 0.736$, so the formula $Z/M$ would give 60%",
+    "But that formula holds only if",
 )
 def test_a_dip_changes_the_formula_for_the_acceptance_rate(said):
     height = SPEEDS.pdf(1) / 2
     under = integrate.quad(lambda x: min(SPEEDS.pdf(x), height), 0, 4, epsabs=1e-5)[0]
     assert darts("Too low", seed=1).number("areas:") == round(100 * under / (4 * height), 1)
     assert round(100 / (4 * height)) == said("give #%")
+    assert round(4 * darts("Too low", seed=1).xy("envelope")[1].max(), 3) == said("M = #")
 
 
 def refused(w, q, sampler, n, seed):
@@ -289,7 +292,7 @@ def refused(w, q, sampler, n, seed):
 
 @claim(
     "The library has found the dip at the peak.",
-    'Its message says "the density"',
+    'In the message, "the density" means the target',
     "so it can miss a very narrow peak, or a tail that they never reach",
 )
 def test_the_library_sees_a_dip_only_where_darts_land(lesson):
@@ -390,6 +393,22 @@ def test_the_box_loses_a_hot_gas(lesson):
 
 
 @claim(
+    "A box that reached to $\\gamma = 1000$ would miss almost none of this hot gas, but it "
+    "would accept only 4% of the proposals.",
+)
+def test_a_very_wide_box_misses_little_and_accepts_little(lesson, said):
+    names, edge = lesson("def gas_in_box").names, said("gamma = #")
+    density, peak = names["gas"], names["gas"](names["mode"](0.1), 0.1)
+    inside = integrate.quad(density, 1, edge, 0.1)[0]
+    assert inside == pytest.approx(1, abs=1e-6)
+    rate = inside / ((edge - 1) * peak)
+    assert round(100 * rate) == said("only #%")
+    rng = np.random.default_rng(1)
+    sample = names["rejection_in_box"](lambda x: density(x, 0.1), 1, edge, peak, 100_000, rng)
+    assert len(sample) / 100_000 == pytest.approx(rate, abs=0.003)  # five standard errors
+
+
+@claim(
     "$C = (2/\\alpha)\\,e^{-\\alpha/2}$",
     "the maximum is at $\\gamma^* = 4.12$, where $R = 2.10$. The proposal $\\gamma = 2$ has"
     " $R = 1.27$, so we accept it with probability 0.6",
@@ -429,7 +448,7 @@ def test_the_exponential_envelope_serves_every_temperature(lesson):
 @claim(
     "its horizontal axes show the kinetic energy divided by $kT$. The left panel shows "
     "the target, the envelope and the proposals. The right panel shows the histogram",
-    "The solid curve is the normalised target, and the dotted curve is",
+    "In both panels, the solid curve is the normalised target. The dotted curve is",
     "The line below them gives the acceptance rate and the mean.",
 )
 def test_what_the_gas_explorer_shows():
@@ -439,6 +458,9 @@ def test_what_the_gas_explorer_shows():
         assert shown.artists(label, panel=0)
     for label in ("sampled", "target", "without relativity"):
         assert shown.artists(label, panel=1)
+    energy, density = shown.xy("target", panel=0)
+    assert np.array_equal(density, shown.xy("target", panel=1)[1])
+    assert np.trapezoid(density, energy) == pytest.approx(1, abs=0.001)
     assert shown.number("proposals (") == round(shown.number("Accepted") / 200, 1)
     assert errors_off(shown) < 3
 
@@ -446,7 +468,7 @@ def test_what_the_gas_explorer_shows():
 @claim(
     "Set $\\alpha$ to 1,000. In the right panel, the solid curve lies on the dotted curve",
     "Lower $\\alpha$ to 0.01. As the gas gets hotter, the peak moves from $\\frac12 kT$ to "
-    "$2kT$. The envelope always touches the target, and never dips under it.",
+    "$2kT$. The exponential envelope always touches the target, and never dips under it.",
 )
 def test_the_peak_moves_and_the_envelope_follows():
     peaks = []
@@ -465,6 +487,7 @@ def test_the_peak_moves_and_the_envelope_follows():
 @claim(
     "Press **Hot, in the box**, which sets $\\alpha = 0.1$. The box ends at $\\gamma = 10$",
     "So every accepted energy is below $0.9\\,kT$, to the left of the true peak.",
+    "the explorer makes this box only as high as the density at its right edge",
     guide="Hot, a mean of 0.61 for 2.9",
 )
 def test_the_box_squeezes_a_hot_gas(said):
@@ -472,6 +495,7 @@ def test_the_box_squeezes_a_hot_gas(said):
     assert shown.text == gas(alpha=said("alpha = #"), comparison="flat box, cut at γ = 10").text
     (centres, heights), (energy, w) = shown.bars(), shown.xy("target")
     assert centres[heights > 0].max() < shown.xy("accepted")[0].max() < 0.9 < energy[w.argmax()]
+    assert shown.xy("envelope")[1].max() == pytest.approx(np.interp(0.9, energy, w), rel=1e-3)
     mean, _, exact = shown.numbers(":")
     assert (round(mean, 2), round(exact, 1)) == (0.61, 2.9)
 
@@ -549,7 +573,8 @@ def test_the_price_of_a_box():
 
 @claim(
     "for a threshold of 6, you would keep one in a billion",
-    "largest at $x = \\pm 1$, which gives $M = \\sqrt{2\\pi/e} = 1.52$. The target has $Z = "
+    "at $x = 0$, where the ratio has a minimum, and at $x = \\pm 1$, where it is largest",
+    "$M = \\sqrt{\\pi/2} \\times 2\\,e^{-1/2} = 1.52$. The target has $Z = "
     "1$, so the acceptance rate is $1/M$, or 66%",
 )
 def test_the_figures_of_the_last_exercises(said):
@@ -557,14 +582,15 @@ def test_the_figures_of_the_last_exercises(said):
     assert special.ndtr(-threshold) * tries == pytest.approx(1, rel=0.02)
     x = np.linspace(0, 10, 1001)
     ratio = stats.norm.pdf(x) / stats.cauchy.pdf(x)
+    assert ratio[0] < ratio[1]
     assert x[ratio.argmax()] == said("\\pm #")
-    assert [round(ratio.max(), 2), round(100 / ratio.max())] == [said("/e} = #"), said("or #%")]
+    assert [round(ratio.max(), 2), round(100 / ratio.max())] == [said("/2} = #"), said("or #%")]
 
 
 @claim(
     "It notices the failure only if the sample is large.",
-    "A normal envelope with $M = 1000$ dips only beyond $|x| = 4.5$",
-    "the Cauchy density has 14% of its area there",
+    "A normal envelope with $M = 1000$ dips only beyond $|x| = 4.52$",
+    "the Cauchy density has $2\\,[1 - F(4.52)] = 0.14$ of its area",
     "only 6 normal proposals in a million fall there",
     "each draw needs about 1,000 proposals",
     "If you ask for 10 draws, the library makes about 10,000 proposals, and there is usually no",
@@ -583,7 +609,8 @@ def test_only_a_small_sample_hides_a_gaussian_over_a_cauchy(said):
 
     x, area = np.linspace(0, 10, 1001), said("M = #")
     dip = x[q(x) < w(x)].min()
-    assert (round(dip, 1), round(200 * stats.cauchy.sf(dip))) == (said("|x| = #"), said("has #%"))
+    assert round(dip, 2) == said("|x| = #")
+    assert round(2 * stats.cauchy.sf(dip), 2) == said("] = #")
     assert round(2e6 * stats.norm.sf(dip)) == said("only # normal") == said("About # of")
     rate = 2 * np.trapezoid(np.minimum(w(x), q(x)), x) / area
     assert round(1 / rate, -3) == said("needs about #")
