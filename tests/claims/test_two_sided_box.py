@@ -222,7 +222,7 @@ def test_every_start_ends_in_the_same_equilibrium(start):
 
 
 @claim(
-    "**at random** tosses a coin for each particle.",
+    "With **at random**, a coin toss decides each particle's starting side.",
 )
 def test_the_random_start_is_binomial():
     starts = np.array([whole_run(seed=seed, start="at random")[0] for seed in SEEDS])
@@ -282,6 +282,7 @@ def test_ten_runs_follow_the_exact_mean(lesson):
 @claim(
     "\\,P(1) = 6\\,P(0)$",
     "They are therefore 1/16, 4/16, 6/16, 4/16 and 1/16.",
+    "a long run still spends these fractions of its steps at the five counts",
     "Each rectangle is one of the 16 microstates",
     "the five stacks hold 1, 4, 6, 4 and 1 microstates",
     "we get exactly the stationary distribution",
@@ -290,6 +291,8 @@ def test_ten_runs_follow_the_exact_mean(lesson):
 def test_four_particles_by_hand(lesson, said):
     stationary = np.array(said("therefore #, #, #, # and #."))
     assert stationary @ transitions(4) == pytest.approx(stationary)
+    run = mclib.two_sided_box(4, 4, 100_000, rng=1)
+    assert np.bincount(run) / len(run) == pytest.approx(stationary, abs=0.005)
     assert stationary[2] / stationary[0] == said("= #\\,P(0)") == said("is # times")
     (panel,) = lesson("# Diagram: the 16 microstates").panels
     stack_of = {text.get_text(): text.get_position()[0] for text in panel.texts}
@@ -327,7 +330,8 @@ def test_a_long_run_is_binomial(lesson, said):
     assert np.mean((cell.names["counts"] >= low) & (cell.names["counts"] <= high)) > 0.995
 
 
-def test_the_long_run_has_a_typical_seed(lesson):
+@claim("in runs of this length, its typical error is about 6%")
+def test_the_long_run_has_a_typical_seed(lesson, said):
     cell = lesson("2_000_000")
     kept = [every_twentieth_count(seed) for seed in SEEDS]
     taus = [20 * mclib.autocorrelation_time(run) for run in kept]
@@ -335,6 +339,7 @@ def test_the_long_run_has_a_typical_seed(lesson):
     assert f"rng={typical})" in cell.source
     assert np.array_equal(kept[typical - 1], cell.names["counts"][::20])
     assert usually(lambda seed: taus[seed - 1] == pytest.approx(999, rel=0.1))
+    assert round(100 * np.sqrt(np.mean((np.array(taus) / 999 - 1) ** 2))) == said("about #%")
 
 
 @claim(
@@ -363,7 +368,7 @@ def test_the_mean_follows_the_line_further_than_one_run(lesson):
     "= N - 1.$$",
     "we get $\\tau = 999$ steps, which is twice the relaxation time",
     "effective sample size of only about 2,000",
-    "is within 10% of the exact value",
+    "agrees with 999",
 )
 def test_the_variance_and_the_memory(lesson, said):
     tau, (variance, error) = lesson("τ of the count").number(), lesson("squares = ").numbers()
@@ -372,17 +377,19 @@ def test_the_variance_and_the_memory(lesson, said):
     particles = 4 * said("should be #")
     decay, exact = 1 - said("$1 - #/N$") / particles, particles - said("= N - #.")
     assert 1 + 2 * np.sum(decay ** np.arange(1, 20_000)) == pytest.approx(exact)
-    assert tau == pytest.approx(exact, rel=said("within #%") / 100)
+    assert tau == pytest.approx(exact, rel=0.1)
     assert exact == said("tau = #$") == round(-2 / np.log(decay))
     assert round(2_000_000 / exact, -2) == said("size of only about #")
 
 
 @claim(
     "visibly different from the binomial curve, and it changes with each **New sample**",
-    "worth only seven or eight independent draws",
+    "It holds 7,500 counts, but $\\tau = 999$.",
+    "the centre of the histogram, they are worth only seven or eight independent draws",
     "A shorter run is much less accurate.",
 )
-def test_the_histogram_is_worth_few_draws(lesson):
+def test_the_histogram_is_worth_few_draws(lesson, said):
+    assert len(whole_run()[2501:]) == said("holds # counts")
     assert see(lesson('.set("The whole run")').value).number() == 10_000
 
     def holds(seed):
@@ -402,7 +409,6 @@ def test_the_histogram_is_worth_few_draws(lesson):
     "odd counts never occur, and even counts are twice as probable",
     "only after 2, 4, 6, … steps",
     "so averages over a long run are right",
-    "The fractions over all steps are still right",
     "the parity always depends on the start",
     "at which the count is always odd. This hardly changes the variance. But it would double",
 )
@@ -438,9 +444,9 @@ def test_the_returns_die_out():
 
 @claim(
     "Hardly ever. All-left has probability $1/2^N$, so six more particles make it $2^6 = 64$ times",
-    "The box of 6 returns 4 times, so we expect about",
-    "2/64 = 1/8$ returns",
-    "Only about 1 run in 8 shows any return.",
+    "The box of 6 returns 4 times.",
+    "2/64 = 1/8$ of a return per run",
+    "That is one return in about 8 runs.",
 )
 def test_one_run_in_eight_returns_with_twelve(said):
     step, early, evened, back = transitions(12), np.eye(13)[12], np.zeros(13), 0
@@ -448,9 +454,9 @@ def test_one_run_in_eight_returns_with_twelve(said):
         early, evened = early @ step, evened @ step
         evened[6], early[6] = evened[6] + early[6], 0
         back, evened[12] = back + evened[12], 0
-    assert round(1 / back) == said("about 1 run in #")
+    assert round(1 / back) == said("in about # runs")
     assert sizes().number("returns") == said("returns # times")
-    assert said("= #$ returns") == pytest.approx(600 / 2**12, rel=0.2)
+    assert said("= #$ of a return") == pytest.approx(600 / 2**12, rel=0.2)
     runs = [mclib.two_sided_box(12, 12, 600, rng=seed) for seed in range(1, 501)]
     seen = sum(12 in run[np.argmax(run == 6) :] for run in runs)
     assert stats.binomtest(seen, 500, back).pvalue > 1e-6
@@ -495,13 +501,17 @@ def test_a_large_box_follows_one_curve():
 @claim(
     "the entropy rises at first, but it often falls again",
     "it rises to its largest possible value",
-    "the later falls are a few units, but in the large box they are tiny",
+    "the largest drop in $S$ is between 3 and 5",
+    "Compared with 689, such a drop is almost too small to see.",
 )
-def test_entropy_falls_only_in_a_small_box(lesson):
+def test_entropy_falls_only_in_a_small_box(lesson, said):
     cell = lesson("largest possible entropy")
     small, large = (panel.lines[0].get_ydata() for panel in cell.panels)
     highest = [panel.lines[1].get_ydata()[0] for panel in cell.panels]
     assert [small[0], large[0], small.max(), large.max()] == pytest.approx([0, 0, *highest])
+    low, high = said("between # and #")
+    assert all(low < np.max(np.maximum.accumulate(run) - run) < high for run in (small, large))
+    assert round(highest[1]) == said("Compared with #,")
 
     def holds(seed):
         small, large = entropies(lesson, seed)
@@ -588,7 +598,7 @@ def test_the_box_has_detailed_balance(lesson, said):
 
 @claim(
     "The correct box stays near an equal split.",
-    "the mean change in a step is $+2d/N$",
+    "is $+2d/N$ instead of $-2d/N$",
     "Chance first gives each run a small excess, positive or negative.",
     "that run's excess by $1 + 2/N$ on average, until one side has all the particles",
     "the count must fall with probability 1. The swapped rule gives this probability as 0.",
