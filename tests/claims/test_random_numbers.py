@@ -21,7 +21,7 @@ NOT_CLAIMS = claim(
     "We choose the wave",
     "The next cell estimates the average",
     "The argument `h` holds",
-    "The rules tell us only the period",
+    "The rules are only about the period",
     "**1. Repair a generator** (5 minutes). This needs",
     "With $m = 100$ and $c = 7$",
     "Use the Hull–Dobell theorem, and then check",
@@ -126,7 +126,7 @@ def test_counts_vary_by_the_root_of_their_mean(lesson, said):
     "The last step holds when there are many bins",
     "has a standard deviation of about $\\sqrt E$.**",
     "**Example.** Here $E = 2000$",
-    "**Quick question.** A bin has the expected count 400, and holds 430 draws",
+    "**Quick question.** One of many bins has the expected count 400, and holds 430 draws",
     "No. The standard deviation is $\\sqrt{400} = 20$, so the count is only 1.5 standard",
 )
 def test_the_variance_of_a_count(said):
@@ -249,6 +249,7 @@ def test_the_builder_draws_states_and_their_pairs():
     "the seed 17, the period is 20",
     "Yes, the period drops to 4.",
     "= 330 - 325 = 5$, and then come 10, 20 and 15 again",
+    "Both 330 and 325 are multiples of 5",
     "so every state is a multiple of 5",
     guide=(
         "This generator has period 20. What happens if the seed is 15?",
@@ -265,10 +266,14 @@ def test_a_seed_that_shares_a_factor(said):
     assert set(zero.xy("repeats")[1]) == {0}
 
 
+@claim(
+    "With $c = 0$, the state 0 leads only to itself",
+    "even the longest period is less than $m$",
+)
 @pytest.mark.parametrize("m", [2, 10, 24, 25, 41, 64])
 def test_the_best_period_in_the_readout_is_the_best_there_is(m):
     best = max(mclib.LCG(a, 0, m, seed).period() for a in range(m) for seed in range(m))
-    assert builder(m=m).number("with c = 0 is") == best
+    assert builder(m=m).number("with c = 0 is") == best < m
     assert builder(m=m, c=m).number("with c = 0 is") == best
     counting = builder(m=m, a=1, c=1)
     assert counting.number("for this m is") == counting.number("Period") == m
@@ -470,7 +475,7 @@ def test_rounded_outputs_predict_the_third_only_for_randu(said):
 
 
 @claim(
-    "so the sum again has the expectation $B - 1$",
+    "B - \\sum_i P_i = B - 1$",
 )
 def test_chi_square_with_unequal_bins():
     n, chances = 30, np.array([0.2, 0.3, 0.5])
@@ -482,7 +487,7 @@ def test_chi_square_with_unequal_bins():
 @claim(
     "(h_2 j_1 + h_3 a j_1 + h_3 j_2)",
     "$y = ax + c/m - j_1$",
-    "they only add a constant",
+    "gains $h_2\\,c/m + h_3\\,(a + 1)\\,c/m$",
 )
 def test_an_increment_only_moves_the_planes():
     a, m, (h_1, h_2, h_3) = 16807, 2**31 - 1, (90, -44, 631)
@@ -615,6 +620,18 @@ def test_the_generators_of_c_and_java(lesson):
     assert java_3 < c_3 / 30
     assert java_10 > java_3
     assert c_10 > before.number("gap")
+
+
+@claim(
+    "can draw 100 times as fast",
+    "$10^9$ lasts ten seconds, $2^{46}$ about 8 days, and $2^{62}$ about 1,500 years",
+)
+def test_how_long_a_period_lasts_on_a_laptop(said):
+    per_second = 10**6 * said("draw # times")
+    per_day = 86_400 * per_second
+    assert 10**9 / per_second == 10
+    assert round(2**46 / per_day) == said("about # days")
+    assert round(2**62 / per_day / 365.25, -2) == said("about # years")
 
 
 @claim(
