@@ -27,7 +27,7 @@ NOT_CLAIMS = claim(
     "We discard them. The discarded part is called",
     "Here is the same explorer, with a start far from the peak",
     "We discard 1,000 steps, and average the rest.",
-    "To compare the sizes of the clusters",
+    "The next cell gives the two means",
     'The next section explains "burn-in".',
 )
 TARGET = stats.norm(0, np.sqrt(2.5))
@@ -303,7 +303,7 @@ def test_the_examples_of_an_effective_sample_size(said):
 
 @claim(
     "the walker is almost at the peak of $w$. At its proposal, $w$ is only two thirds as large",
-    "Probably: it moves with probability $R = 0.67$. This time $u = 0.42$, so it does.",
+    "(a) It moves with probability $R = 0.67$. This time $u = 0.42$, so it does.",
     "The left panel shows $w$, the walker and its proposal.",
     guide="It does, since u = 0.42 is below R = 0.67. Step 6 is refused, and counted again.",
     demos="The trial is downhill.",
@@ -322,7 +322,8 @@ def test_the_opening_step_is_undecided_and_then_goes_to_lower_probability():
 @claim(
     "The narrow middle panel compares $u$ with $R$.",
     "The slider divides each step into four stages",
-    "Press **Step** three times. The middle panel fills up to $R$, a bar marks $u$, and the "
+    "The button **Step** shows the next stage.",
+    "Press it three times. The middle panel fills up to $R$, a bar marks $u$, and the "
     "walker follows an arrow to its proposal.",
     "Continue to step 6, where the proposal is rejected and crossed out.",
 )
@@ -371,12 +372,14 @@ def test_half_of_the_proposals_are_accepted_far_out(said):
 
 
 @claim(
-    "The result is too large. A longer run will not help: it approaches 2.65",
+    "The result is too large, because the peak, where $x^2$ is small, loses the most points.",
+    "A longer run will not help: it approaches 2.65",
 )
 def test_dropping_the_repeats_of_the_first_walk(lesson, said):
     x, leaves, _ = exact_chain(4)
     for_ever = np.average(x**2, weights=TARGET.pdf(x) * leaves)
     assert round(for_ever, 2) == said("approaches #")
+    assert x[leaves.argmin()] == 0
     assert lesson("drops every repeat").number() == pytest.approx(for_ever, abs=0.025)
 
 
@@ -405,18 +408,21 @@ def test_dropping_repeats_errs_either_way(lesson, said, too, panel, sign):
 
 
 @claim(
-    "In the tails, the acceptance rate is somewhat over a half for both step sizes",
-    "At the peak, the step size matters much more.",
-    "with $\\delta = 4$, only 49% are accepted there",
-    "with $\\delta = 1$, 94% are accepted there",
+    "Here are the acceptance rates at two positions",
+    "at the peak, $x = 0$ | in a tail, $x = 4$",
+    "$\\delta = 4$ | 49% | 57%",
+    "$\\delta = 1$ | 94% | 74%",
+    "A long step from the peak usually lands where $w$ is much smaller.",
+    "A short step from the peak hardly changes $w$.",
 )
 def test_the_acceptance_rate_at_the_peak_and_in_the_tails(said):
     def rate(x, delta):
         proposals = x + np.linspace(-delta, delta, 10_001)
         return np.minimum(1, TARGET.pdf(proposals) / TARGET.pdf(x)).mean()
 
-    for delta, percent in (said("delta = #$, only #%"), said("delta = #$, #%")):
-        assert round(100 * rate(0, delta)) == percent
+    places = said("peak, $x = #"), said("tail, $x = #")
+    for delta in (4, 1):
+        assert [round(100 * rate(x, delta)) for x in places] == said(f"delta = {delta}$ | #% | #%")
         assert all(0.5 < rate(x, delta) < 0.75 for x in (4, 6, 20))
     assert rate(0, 1) - rate(0, 4) > 2 * (rate(4, 1) - rate(4, 4))
 
@@ -511,7 +517,7 @@ def test_tiny_steps_are_accepted_and_go_nowhere(said):
 
 @claim(
     '"Too short to trust" means that $N < 50\\,\\tau$.',
-    "Here both $\\tau$ and the error bar come out too small.",
+    "The measured $\\tau$ is below the true 800, and the error bar is too short.",
 )
 def test_tiny_steps_give_too_small_an_error_bar(said):
     def holds(seed):
@@ -524,6 +530,7 @@ def test_tiny_steps_give_too_small_an_error_bar(said):
             and shown.numbers("x²:")[1] < true_error
         )
 
+    assert exact_chain(0.2)[2] == pytest.approx(said("the true #"), rel=0.03)
     assert usually(holds)
 
 
@@ -660,8 +667,27 @@ def test_the_estimate_settles_as_the_burn_in_grows():
 
 
 @claim(
-    "It warns you if the first steps seem to bias the result, although it cannot detect every "
-    "such case.",
+    'The warning "still remembers its start" can miss a burn-in that is too short.',
+)
+def test_the_explorer_warns_of_only_some_short_burn_ins():
+    warned, missed = (chain("Far start", burn_in=n, seed=1) for n in (50, 100))
+    assert "still remembers its start" in warned.text
+    assert "remembers" not in missed.text
+    assert trace(missed)[100] > 5 * TARGET.std()
+
+
+@claim(
+    "whose error bar uses the $\\tau$ of $x^2$",
+)
+def test_the_explorers_error_bar_uses_the_tau_of_the_square():
+    squares = mclib.metropolis(lambda x: -0.2 * x * x, 0, 5000, step=7.5, rng=1).samples ** 2
+    error = squares.std() * np.sqrt(mclib.autocorrelation_time(squares) / len(squares))
+    shown = chain(delta=7.5, seed=1).numbers("x²:")[:2]
+    assert shown == pytest.approx([squares.mean(), error], abs=0.005)
+
+
+@claim(
+    "It tries to warn you if more burn-in is needed, but it can miss this.",
 )
 def test_a_far_start_is_warned_of():
     far = mclib.metropolis(lambda x: -0.2 * x * x, 40, 20_000, step=1, rng=1)
@@ -784,7 +810,7 @@ def pair_energy(s):
     "$\\langle E \\rangle = 90 \\times \\frac12 = 45$",
     "The trace of the energy rises from 0, reaches 45 after about 700 steps, and then varies "
     "around 45. We started at the peak of $w$, and still we need a burn-in.",
-    "there are very many more such points",
+    "there is much more room there than near the peak",
     "with probability 0.68, but all 90 do so with probability $0.68^{90} \\approx 10^{-15}$",
     "a typical point is far from the peak",
     "The result agrees with 45. It needed 30,000 values of $w$",
@@ -823,9 +849,10 @@ def test_the_example_of_a_pair_energy(lesson, said):
 
 @claim(
     "On the left, both traces fall from a high starting energy, and become level well within a "
-    "burn-in of 100 sweeps. The other two panels show the atoms from above",
-    "The atoms gather in a cluster in both runs.",
-    "one picture cannot show which is larger",
+    "burn-in of 100 sweeps. The middle panel shows the atoms with pair forces from above: they "
+    "start at the crosses, and end in a cluster",
+    "The right panel shows histograms of the size after the burn-in, with a triangle above each "
+    "mean. With pair forces, small sizes are rarer, so the mean is a little larger.",
     "The pair forces make the cluster only about 5% larger, although the error bars show that "
     "the difference is real. So it is the trap that makes the cluster",
     "The check agrees with 45. With the pair forces, the mean energy is about $-10$",
@@ -837,21 +864,28 @@ def test_thirty_atoms_settle_into_a_cluster(lesson, said):
     free, free_error, paired, paired_error = lesson("energies[100:]").numbers()
     assert abs(free - 45) < free_error
     assert abs(paired + 10) < 2 * paired_error < 1.5
-    for panel, name in enumerate(("trap alone", "with pairs"), 1):
+    for name in ("trap alone", "with pairs"):
         energies = shown.xy(name)[1]
         mean, spread = energies[100:].mean(), energies[100:].std()
         assert shown.height(0, mean, energies[0]) > 0.6
         assert energies[50:100].mean() == pytest.approx(mean, abs=1.5 * spread)
-        assert np.hypot(*shown.xy("end", panel)).max() < 4
-        assert shown.xy("end", panel).std() < shown.xy("start", panel).std() / 2
+    assert np.hypot(*shown.xy("end", 1)).max() < 4
+    assert shown.xy("end", 1).std() < shown.xy("start", 1).std() / 2
+    without, with_pairs = (steps.get_data().values for steps in shown.panels[2].patches)
+    assert without.sum() == with_pairs.sum() == 700
+    assert without.argmax() < with_pairs.argmax()
+    assert (without.cumsum() - with_pairs.cumsum()).max() > 0.2 * 700
+    assert max(*without, *with_pairs) < shown.panels[2].get_ylim()[1]
     atoms, energies = shown.names["pair_atoms"], shown.names["pair_energies"]
     assert energies[-1] == pytest.approx(np.sum(atoms**2) / 2 + pair_energy(pdist(atoms)).sum())
     assert np.mean(pair_energy(pdist(atoms)) < 0) > 0.7
     assert len(energies) * len(atoms) == 24_000
-    assert (shown.xy("end", 2) == atoms[:, :2].T).all()
+    assert (shown.xy("end", 1) == atoms[:, :2].T).all()
     assert shown.names["pair_sizes"][-1] == pytest.approx(np.linalg.norm(atoms, axis=1).mean())
     assert 0.15 < np.mean((shown.names["trap_sizes"] > shown.names["pair_sizes"])[100:]) < 0.5
     alone, alone_error, larger, larger_error = lesson("sizes[100:]").numbers()
+    triangles = [line.get_xdata()[0] for line in shown.panels[2].lines]
+    assert triangles == pytest.approx([alone, larger], abs=0.0005)
     assert abs(alone - stats.maxwell.mean()) < alone_error
     assert larger - alone > 3 * np.hypot(alone_error, larger_error)
     assert round(100 * (larger / alone - 1)) == said("about #% larger")
