@@ -46,6 +46,7 @@ def test_a_quotation_that_loses_its_sentence_is_noticed():
     ("written", "value"),
     [
         ("18,500", 18_500),
+        ("18{,}500", 18_500),
         ("-2.891", -2.891),
         ("27/16", 1.6875),
         ("10^4", 1e4),

@@ -148,7 +148,7 @@ def test_past_it_the_large_terms_are_rarely_drawn(lesson):
     "The exact $\\sigma$ is infinite.",
     "the measured $\\sigma$ jumps to another finite number",
     "The ten largest terms, in the middle panel, are far above a typical term.",
-    guide="then huge terms, and a finite, jumping σ where the truth is infinite.",
+    guide="then huge terms, and a measured σ that jumps, while the exact σ is infinite.",
 )
 def test_overshoot_shows_its_huge_terms_and_a_jumping_sigma():
     views = {seed: power("Overshoot", seed=seed) for seed in SEEDS}
@@ -415,7 +415,7 @@ def test_the_best_shift_is_near_the_start_of_the_tail():
     "These terms do have an upper bound",
     "no term in the run comes near that bound",
     "lies far below the exact curve",
-    guide="in this sample, an answer hundreds of times too small, with a Pareto index of 3.",
+    guide="in this sample, an answer hundreds of times too small, with a Pareto k of 3.",
 )
 def test_too_far_is_far_too_small_and_the_pareto_k_says_so():
     def holds(seed):

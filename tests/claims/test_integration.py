@@ -339,7 +339,7 @@ def bar_lengths(shown, misses):
     "the runs are in the end bar, with $z < -4$. The coverage is less than 60%",
     "A run with no point in the peak has only small terms. So it gets a low estimate *and* a "
     "standard error that is far too small",
-    guide="Then 56% coverage, where 95% was promised.",
+    guide="Then a coverage under 60%, at a confidence level of 95%.",
 )
 def test_a_spike_is_missed_on_the_low_side():
     assert round(covered("A spike", seed=1)) == 56
@@ -471,7 +471,7 @@ def test_hit_or_miss_is_the_noisier(lesson, said):
     "Press **Roomy box**, which makes the box three times as tall. The hit-or-miss estimates "
     "are still centred on 1, but their standard deviation is about three times as large.",
     "The mean-value estimates do not change",
-    guide="Only noisier, by three times.",
+    guide="Only less accurate: the error is three times as large.",
 )
 def test_a_roomy_box_is_only_noisier():
     tight, roomy = (
@@ -491,7 +491,7 @@ def test_a_roomy_box_is_only_noisier():
     r"agree with each other on $1 + 3\pi/2 = 5.71$",
     "That is the area of the whole region of hits. The standard error is small",
     r"Make $y_\text{min}$ more negative, and the estimate grows.",
-    guide="Then 5.7 for 1.",
+    guide="Then 5.7 in place of 1.",
 )
 def test_the_baseline_forgotten():
     shown = signed_area("Baseline forgotten")
@@ -692,7 +692,7 @@ def last_slope(shown, name):
     "Press **Grid wins**, **Level** and **Grid loses**, which set $d$ to 2, 4 and 8.",
     "The midpoint line is first steeper than Monte Carlo's line, then parallel to it, and then "
     "flatter. At $d = 8$, Simpson's line becomes parallel",
-    guide="The midpoint line flattens.",
+    guide="The midpoint rule's line becomes flatter.",
 )
 def test_the_grids_lines_flatten():
     slopes = [last_slope(dimension(p), "midpoint") for p in ("Grid wins", "Level", "Grid loses")]

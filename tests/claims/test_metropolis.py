@@ -305,8 +305,8 @@ def test_the_examples_of_an_effective_sample_size(said):
     "the walker is almost at the peak of $w$. At its proposal, $w$ is only two thirds as large",
     "(a) It moves with probability $R = 0.67$. This time $u = 0.42$, so it does.",
     "The left panel shows $w$, the walker and its proposal.",
-    guide="It does, since u = 0.42 is below R = 0.67. Step 6 is refused, and counted again.",
-    demos="The trial is downhill.",
+    guide="It does, since u = 0.42 is below R = 0.67. Step 6 is rejected, and the old point is recorded again.",
+    demos="The proposal has a lower probability.",
 )
 def test_the_opening_step_is_undecided_and_then_goes_to_lower_probability():
     opening, verdict = steps(), steps(moment="3 verdict")
@@ -489,8 +489,8 @@ def test_barkers_rule_is_right_but_slower(lesson, quoted, said):
     "A short chain gives too small a $\\tau$",
     "You can see this in the explorer",
     "Press **Too small**, and note $\\tau$ at 5,000 steps.",
-    guide="No: it meanders, and τ is far longer.",
-    demos="This chain accepts 55% of its trials. Would one that accepts over 97% be better?",
+    guide="No: it moves slowly, and τ is far longer.",
+    demos="This chain accepts 55% of its proposals. Would one that accepts over 97% be better?",
 )
 def test_tiny_steps_are_accepted_and_go_nowhere(said):
     def misfit(shown):
@@ -547,7 +547,7 @@ def test_a_long_chain_measures_the_tau_of_tiny_steps(said):
 @claim(
     "Press **Too large**. Nearly every proposal lands far from the peak, and is rejected. The "
     "trace has long horizontal pieces, and $\\tau$ is about ten times as long",
-    guide="Then shelves",
+    guide="Then long horizontal pieces",
 )
 def test_huge_steps_make_shelves():
     def holds(seed):
@@ -635,7 +635,7 @@ def test_thinning_does_not_help(lesson):
     "From $x = 40$, the walker needs about 150 steps to reach the peak. These few points raise "
     "the mean of $x^2$ from 2.5 to about 20.",
     "**Burnt in** discards 300 steps, which is enough.",
-    guide="a mean of 22 for 2.5, and its cure.",
+    guide="a mean of 22 in place of 2.5, which a burn-in corrects.",
 )
 def test_a_far_start_spoils_the_mean_until_it_is_burnt_in():
     def holds(seed):

@@ -403,7 +403,7 @@ def test_randu_looks_fine_in_one_and_two_dimensions(lesson):
     " with nothing between them. The other two cubes show no pattern.",
     guide=(
         "One of these three generators is badly broken. Which?",
-        "RANDU falls into 15 planes; the others stay fog.",
+        "RANDU falls into 15 planes; the others show no pattern.",
     ),
     demos="One of these three generators is badly broken. Which?",
 )

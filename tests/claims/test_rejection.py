@@ -488,7 +488,7 @@ def test_the_peak_moves_and_the_envelope_follows():
     "Press **Hot, in the box**, which sets $\\alpha = 0.1$. The box ends at $\\gamma = 10$",
     "So every accepted energy is below $0.9\\,kT$, to the left of the true peak.",
     "the explorer makes this box only as high as the density at its right edge",
-    guide="Hot, a mean of 0.61 for 2.9",
+    guide="The hot gas has a mean of 0.61 in place of 2.9",
 )
 def test_the_box_squeezes_a_hot_gas(said):
     shown = gas("Hot, in the box")
@@ -508,7 +508,7 @@ def test_the_box_squeezes_a_hot_gas(said):
     "The box now reaches to $100 \\times 9\\,kT = 900\\,kT$, so 99% of the proposals fall "
     "outside the picture.",
     "Only about 50 of the 20,000 proposals are accepted, so the histogram is very uneven.",
-    guide="cold, one dart in 400 accepted",
+    guide="for the cold gas, one proposal in 400 is accepted",
 )
 def test_the_box_wastes_darts_on_a_cold_gas(lesson):
     assert see(lesson('.set("Cold, in the box")').value).text == gas("Cold, in the box").text
@@ -527,7 +527,7 @@ def test_the_box_wastes_darts_on_a_cold_gas(lesson):
     assert integrate.quad(lesson("def gas(").names["gas"], 1, 1.1, 100)[0] > 0.999
 
 
-@claim(guide="The exponential cures both.")
+@claim(guide="The exponential envelope works for both.")
 @pytest.mark.parametrize("preset", ["Hot", "Cold"])
 def test_the_exponential_is_right_and_quick(preset):
     def holds(seed):

@@ -129,7 +129,7 @@ def seven_wins(**moves):
     "differs from its expectation by 3 or 4",
     "7 is the most frequent total only about half of the time. To see this, press",
     guide="About 1,000.",
-    demos="In these 100 rolls, 7 has lost.",
+    demos="In these 100 rolls, 7 is not the most frequent total.",
 )
 def test_seven_needs_a_thousand_rolls():
     assert not seven_wins()
@@ -163,7 +163,7 @@ def test_the_sample_closes_in():
 @claim(
     "At 100,000 rolls, go from one die to eight.",
     "The flat distribution becomes a triangle, and then a bell-shaped curve.",
-    guide="Then a bell.",
+    guide="Then the bell shape of the normal distribution.",
 )
 def test_flat_then_a_triangle_then_a_bell():
     shapes = {

@@ -121,7 +121,7 @@ def test_the_powers_have_their_means(lesson, said):
     "each path starts at a value of $u$ on the vertical axis, goes across to the CDF, and drops",
     "The values of $u$ are evenly spaced",
     "The paths land closest together where the CDF is steep.",
-    guide="The paths crowd where the CDF is steep.",
+    guide="The paths are closest together where the CDF is steep.",
 )
 def test_the_paths_crowd_where_the_cdf_is_steep():
     laws = {"2x": stats.beta(2, 1), "5x⁴": stats.beta(5, 1), "exp(−x)": stats.expon()}
@@ -273,7 +273,7 @@ def test_the_histogram_hides_one_per_cent():
     "too few short lifetimes and too many long ones, and $\\chi^2$ is about 1,000",
     "A cross marks a residual beyond $\\pm 6$.",
     "Now press **Right, 10⁷ draws**. The pattern is gone",
-    guide="At 10⁷, χ² is near 950",
+    guide="At 10⁷, χ² is near 1,000",
 )
 def test_ten_million_draws_tell_right_from_wrong(said):
     def pattern(shown):
@@ -599,7 +599,7 @@ def test_a_sharp_peak_is_smeared(said):
     "The table divides by the remaining area, 0.874",
     "Since $1/0.874 = 1.14$, the staircase is 14% above the exact density",
     "In the right panel, the error stays at 0.063 for every table size",
-    guide="No: the error sticks at 0.063.",
+    guide="No: the error stays at 0.063.",
 )
 def test_long_tails_are_never_drawn(lesson, said):
     shown = see(lesson('law="with long tails"').value)

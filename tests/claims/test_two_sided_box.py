@@ -204,7 +204,7 @@ def test_the_count_follows_the_exact_mean():
     "The count always ends near 500.",
     "After about 2,500 steps, the count only makes small random changes",
     "one still crosses in every step",
-    guide="Then jitter about 500.",
+    guide="Then fluctuations around 500.",
 )
 @pytest.mark.parametrize(
     "start", [{}, *({"start": s} for s in ("750 on the left", "none on the left", "at random"))]

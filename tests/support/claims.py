@@ -17,7 +17,7 @@ WORDS = {
     "hundred": 100, "million": 10**6, "billion": 10**9, "quarter": 0.25, "quarters": 0.25,
     "tenth": 0.1,
 }  # fmt: skip
-FACTOR = rf"10\^\{{?-?\d+\}}?|-?\d+(?:,\d{{3}})*(?:[./]\d+)?|\b(?:{'|'.join(WORDS)})\b"
+FACTOR = rf"10\^\{{?-?\d+\}}?|-?\d+(?:(?:,|\{{,\}})\d{{3}})*(?:[./]\d+)?|\b(?:{'|'.join(WORDS)})\b"
 
 
 def claim(*lesson, guide=(), demos=()):
