@@ -50,7 +50,7 @@ def solution(name: str) -> Text:
 
 @cache
 def catalogue() -> dict[str, Exercise]:
-    """Every exercise, by name. Loaded on first use, because SciPy's distributions are slow to import."""
+    """Every exercise, by name. Loaded on first use, because scipy.stats is slow to import."""
     lessons = [info.name for info in pkgutil.iter_modules(__path__) if not info.ispkg]
     modules = [import_module(f"{__name__}.{lesson}") for lesson in lessons]
     return {e.name: e for m in modules for e in vars(m).values() if isinstance(e, Exercise)}

@@ -305,7 +305,8 @@ def test_the_examples_of_an_effective_sample_size(said):
     "the walker is almost at the peak of $w$. At its proposal, $w$ is only two thirds as large",
     "(a) It moves with probability $R = 0.67$. This time $u = 0.42$, so it does.",
     "The left panel shows $w$, the walker and its proposal.",
-    guide="It does, since u = 0.42 is below R = 0.67. Step 6 is rejected, and the old point is recorded again.",
+    guide="It does, since u = 0.42 is below R = 0.67. Step 6 is rejected, "
+    "and the old point is recorded again.",
     demos="The proposal has a lower probability.",
 )
 def test_the_opening_step_is_undecided_and_then_goes_to_lower_probability():

@@ -125,7 +125,8 @@ def seven_wins(**moves):
 
 @claim(
     "in the 100 rolls below it is not the most frequent",
-    "About 1,000, as experiment shows. In 100 rolls we expect about 17 sevens, but also 14 sixes and 14 eights",
+    "About 1,000, as experiment shows.",
+    "In 100 rolls we expect about 17 sevens, but also 14 sixes and 14 eights",
     "differs from its expectation by 3 or 4",
     "7 is the most frequent total only about half of the time. To see this, press",
     guide="About 1,000.",

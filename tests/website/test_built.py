@@ -34,7 +34,8 @@ START, TRANSFORMATION = "notebooks/00_start_here", "notebooks/02_transformation"
 SAMPLER_CHECK, BOX_MULLER = 1, 2  # their places among the explorers that are left in lesson 02
 UNMOVED = ("explore.dice()", "explore.inverse_cdf()", "explore.table_size()")
 AS_FOR_JUPYTER = (
-    "[Up](#Mistake:-judging-a-result-without-its-standard-error), [on](02_transformation.ipynb#Powers).\n\n"
+    "[Up](#Mistake:-judging-a-result-without-its-standard-error), "
+    "[on](02_transformation.ipynb#Powers).\n\n"
     "\\begin{align}x&=1\\end{align}"
 )
 ONLY = ["00", "02", "formulas"]

@@ -42,7 +42,9 @@ def test_each_control_is_drawn_along_its_length_from_the_start_and_each_preset(n
     found = {tuple(each.values()) for each in drawn(Stops(explorer, []))}
     for preset in [{}, *explorer._presets.values()]:
         for key, control in explorer._controls.items():
-            values = control.values[:SAMPLES] if key == "seed" else control.values
+            values = (
+                range(control.start, control.start + SAMPLES) if key == "seed" else control.values
+            )
             if key in THINNED.get(name, ()):
                 values = values[0], values[-1]
             assert {
