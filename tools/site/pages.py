@@ -120,8 +120,10 @@ class Pages:
         return v4.new_output("display_data", {"text/html": html})
 
     def _picture(self, file: bytes, alt: str, to_root: str) -> str:
-        image, name = Image.open(io.BytesIO(file)), f"_static/pictures/{digest(file)}.png"
-        self._put(name, file)
+        image, name = Image.open(io.BytesIO(file)), f"_static/pictures/{digest(file)}.webp"
+        packed = io.BytesIO()  # the same pixels, in less than half the size of a plot's PNG
+        image.save(packed, "webp", lossless=True)
+        self._put(name, packed.getvalue())
         size = f'width="{image.width}" height="{image.height}"'
         source = f'loading="lazy" src="{to_root}{name}"'
         return f'<img class="site-picture" {source} {size} alt="{escape(alt)}">'
