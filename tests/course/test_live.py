@@ -130,7 +130,7 @@ def test_a_drag_shows_no_blank_frame_and_no_change_of_height(notebook):
 
     devtools.on("Page.screencastFrame", look)
     devtools.send("Page.startScreencast", {"format": "jpeg"})
-    slider = explorer.get_by_role("slider", name="step")
+    slider = explorer.get_by_role("slider", name="step", exact=True)
     for fraction in (0.9, 0, 0.5, 1.1):
         lab.drag(slider, fraction)
         lab.await_frame(explorer)

@@ -270,6 +270,8 @@ def test_every_formula_is_set_in_the_sites_own_fonts(visit):
     assert opened.page.evaluate(
         "[...document.fonts].some(f => /MJX/.test(f.family) && f.status === 'loaded')"
     )
+    # Drawing code may have formulas for matplotlib, with their dollar signs.
+    opened.page.eval_on_selector_all(".cell_input", "all => all.forEach(each => each.remove())")
     assert "$" not in opened.page.locator("article").inner_text()
 
 
