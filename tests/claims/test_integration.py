@@ -7,7 +7,7 @@ import pytest
 from scipy import integrate, stats
 
 import mclib
-from claims import SEEDS, claim, usually
+from claims import SEEDS, claim, first_typical, usually
 from mclib import explore
 from shown import see
 
@@ -284,9 +284,7 @@ def misses_by_seed():
 
 def test_the_coverage_opens_at_the_first_typical_seed():
     counts = misses_by_seed()
-    low, high = np.quantile(counts, [0.25, 0.75])
-    typical = [seed for seed, count in zip(SEEDS, counts, strict=True) if low <= count <= high]
-    assert coverage().settings["seed"] == typical[0]
+    assert coverage().settings["seed"] == first_typical(lambda seed: counts[seed - 1])
 
 
 @claim(

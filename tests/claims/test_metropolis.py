@@ -7,7 +7,7 @@ from scipy import stats
 from scipy.spatial.distance import pdist
 
 import mclib
-from claims import SEEDS, claim, usually
+from claims import SEEDS, claim, first_typical, usually
 from mclib import explore
 from mclib.explore.engine.style import ACCEPTED, REJECTED
 from mclib.explore.metropolis import PLANE_TARGETS, STAGES
@@ -58,13 +58,6 @@ def tau(shown):
 def histogram(panel):
     """The centres and heights of the bars that matplotlib's `hist` drew."""
     return np.array([(bar.get_center()[0], bar.get_height()) for bar in panel.patches]).T
-
-
-def first_typical(result):
-    """The first seed whose result is in the middle half of twenty."""
-    results = np.array([result(seed) for seed in SEEDS]).reshape(len(SEEDS), -1)
-    low, high = np.quantile(results, [0.25, 0.75], axis=0)
-    return SEEDS[np.flatnonzero(((low <= results) & (results <= high)).all(axis=1))[0]]
 
 
 def seed_of(cell):

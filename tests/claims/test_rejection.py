@@ -6,7 +6,7 @@ import pytest
 from scipy import constants, integrate, special, stats
 
 import mclib
-from claims import SEEDS, claim, usually
+from claims import SEEDS, claim, first_typical, usually
 from mclib import explore
 from mclib.methods.relativistic import chance_of_acceptance
 from shown import see
@@ -176,7 +176,7 @@ def test_the_library_fits_at_a_typical_seed(lesson, said):
     }
     chi2 = {seed: z @ z for seed, z in residuals.items()}
     assert chi2[said("rng=#")] == pytest.approx(cell.number("χ² ="), abs=0.05)
-    assert min(sorted(SEEDS, key=chi2.get)[5:15]) == said("rng=#")
+    assert first_typical(chi2.get) == said("rng=#")
     assert usually(lambda seed: np.mean(abs(residuals[seed]) < 2) > 0.85)
 
 

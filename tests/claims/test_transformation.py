@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from claims import MOST, SEEDS, claim, usually
+from claims import MOST, SEEDS, claim, first_typical, usually
 from mclib import explore
 from mclib.explore.engine.exact.fit import Law
 from shown import Shown, see
@@ -295,7 +295,7 @@ def test_ten_million_draws_tell_right_from_wrong(said):
 @claim("$\\chi^2$ is near 40 for 40 bins")
 def test_the_check_opens_at_the_first_typical_seed(said):
     chi2 = {seed: checked(MANY, 0, seed).number("χ² =") for seed in SEEDS}
-    assert min(sorted(SEEDS, key=chi2.get)[5:15]) == OPENING_SEED
+    assert first_typical(chi2.get) == OPENING_SEED
     near, bins = said("near # for # bins")
     assert checked(MANY).number("over") == bins
     assert chi2[OPENING_SEED] == pytest.approx(near, abs=np.sqrt(2 * bins))

@@ -9,7 +9,7 @@ import pytest
 from scipy import constants, stats
 
 import mclib
-from claims import SEEDS, claim, usually
+from claims import SEEDS, claim, first_typical, usually
 from mclib import explore
 from shown import see
 
@@ -53,12 +53,6 @@ def returns(**moves):
     shown = sizes(large=50, **moves)
     assert shown.number("returns") == shown.xy("return to all-left").shape[1]
     return shown.number("returns")
-
-
-def first_typical(results):
-    """The first seed whose result is in the middle half."""
-    low, high = np.quantile(results, [0.25, 0.75])
-    return next(seed for seed in SEEDS if low <= results[seed - 1] <= high)
 
 
 def quick_box(particles, left, steps, rng):
@@ -335,7 +329,7 @@ def test_the_long_run_has_a_typical_seed(lesson, said):
     cell = lesson("2_000_000")
     kept = [every_twentieth_count(seed) for seed in SEEDS]
     taus = [20 * mclib.autocorrelation_time(run) for run in kept]
-    typical = first_typical(taus)
+    typical = first_typical(lambda seed: taus[seed - 1])
     assert f"rng={typical})" in cell.source
     assert np.array_equal(kept[typical - 1], cell.names["counts"][::20])
     assert usually(lambda seed: taus[seed - 1] == pytest.approx(999, rel=0.1))
@@ -531,7 +525,7 @@ def entropies(lesson, seed):
 
 
 def test_the_entropy_is_shown_for_a_typical_seed(lesson):
-    seed = first_typical([entropies(lesson, seed)[0].mean() for seed in SEEDS])
+    seed = first_typical(lambda seed: entropies(lesson, seed)[0].mean())
     assert lesson("small_counts = ").source.count(f"rng={seed})") == 2
 
 

@@ -5,6 +5,7 @@ import re
 from fractions import Fraction
 from functools import cache
 
+import numpy as np
 import pytest
 
 import sweep
@@ -56,6 +57,13 @@ def usually(holds):
         if seed - len(failed) == MOST:
             break
     return True
+
+
+def first_typical(result):
+    """The first seed at which each number of ``result(seed)`` is in the middle half of twenty."""
+    results = np.array([result(seed) for seed in SEEDS]).reshape(len(SEEDS), -1)
+    low, high = np.quantile(results, [0.25, 0.75], axis=0)
+    return SEEDS[np.flatnonzero(((low <= results) & (results <= high)).all(axis=1))[0]]
 
 
 def keeping_every_run(module, *names):
