@@ -12,7 +12,7 @@ from matplotlib.patches import Polygon
 from matplotlib.ticker import FixedFormatter, FixedLocator
 
 from mclib.explore.engine.layout import BOTTOM, LEFT
-from mclib.explore.engine.style import ACCEPTED, BAND, EXACT, REJECTED, SAMPLED
+from mclib.explore.engine.style import ACCEPTED, EXACT, REJECTED, SAMPLED, SHADE
 from mclib.methods.arguments import Array, number
 
 
@@ -86,7 +86,7 @@ def gaussian(x: Any) -> Any:
     return np.exp(-(x**2) / 2) / np.sqrt(2 * np.pi)
 
 
-def shade(panel: Axes, x: Any, low: Any, high: Any, color: str = BAND, **style: Any) -> None:
+def shade(panel: Axes, x: Any, low: Any, high: Any, color: str = SHADE, **style: Any) -> None:
     """Fill between two curves, several times faster than fill_between."""
     x, low, high = np.broadcast_arrays(x, low, high)
     outline = np.column_stack([np.append(x, x[::-1]), np.append(low, high[::-1])])

@@ -17,6 +17,7 @@ ACCEPTED = "#009E73"
 REJECTED = "#D55E00"
 PROPOSED = "#CC79A7"
 BAND = "#DDDDDD"
+SHADE = "#00000022"  # the same grey on white, but an axis line shows through it
 
 DPI = 100
 STYLE: dict[Any, Any] = {
