@@ -60,8 +60,9 @@ def dice(roll: Callable[..., Any] = _roll) -> Explorer:
             raise ValueError(f"roll gave {impossible[0]:g}, which {number} dice cannot total")
         chance = reduce(np.convolve, [np.full(6, 1 / 6)] * number)
         fraction = np.bincount(rolls.astype(int) - number, minlength=len(totals)) / n
-        edges = np.append(totals - 0.5, totals[-1] + 0.5)
-        plots.bars(each, edges, fraction)
+        # The totals are discrete, so a bar of height 0 separates each from the next.
+        edges = np.add.outer(totals, [-0.4, 0.4]).ravel()
+        plots.bars(each, edges, np.outer(fraction, [1, 0]).ravel()[:-1])
         each.plot(totals, chance, "o", color=EXACT, ms=5, label="exact")
         span, top = (number - 1, 6 * number + 1), plots.room_for(fraction.max(), 0.25)
         plots.label(each, "total, x", "fraction of rolls equal to x", span, (0, top))
@@ -70,6 +71,8 @@ def dice(roll: Callable[..., Any] = _roll) -> Explorer:
             below = np.concatenate([[0], p.cumsum(), [1]])
             cumulative.step(x, below, where="post", color=color, linewidth=width, alpha=alpha)
         plots.label(cumulative, "total, x", "fraction of rolls up to x", span, (0, 1.03))
+        for panel in (each, cumulative):
+            panel.locator_params(axis="x", integer=True)
         mean = chance @ totals
         return (
             f"Mean {rolls.mean():.3f} (exact {mean:g}). "

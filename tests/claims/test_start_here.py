@@ -13,6 +13,12 @@ NOT_CLAIMS = claim(
     "The arrow keys move a slider by one position. For larger text",
     "this is the **law of large numbers**.",
     "We will soon see why.",
+    "The next explorer compares a sample",
+    "The next cell counts the runs",
+    "The exact probability is an area under the normal density. For this area we use",
+    "We double it",
+    "So higher moments depend more on the largest values.",
+    "Comparing the moments of a sample",
     "That curve is called",
     "A sum of many independent random variables usually",
     "The left picture is a **histogram**. We cut",
@@ -33,6 +39,11 @@ def darts(**moves):
 
 def dice(**moves):
     return see(explore.dice(), **moves)
+
+
+def rolled(shown):
+    """The totals and the heights of their bars, without the gaps between the bars."""
+    return [each[::2] for each in shown.bars()]
 
 
 def band(shown, n):
@@ -57,7 +68,7 @@ def test_the_fraction_of_hits_gives_pi():
 
 @claim(
     "with $N$ on a logarithmic axis. The estimate changes a lot at first, and less as $N$ grows.",
-    "past 1,000 darts. The vertical axis is then magnified ten times",
+    "past 1,000 darts. The picture zooms in: its vertical range becomes ten times smaller.",
     "the estimate is still changing",
 )
 def test_the_estimate_settles_and_still_wanders():
@@ -88,18 +99,23 @@ def test_the_band_is_the_standard_error_and_stays_in_sight():
 
 @claim(
     "Go back and press **New sample** a few times.",
-    "The estimate is often outside the band, but seldom far outside.",
-    "of the exact value in 68% of runs, within two in 95%, and within three in 99.7%",
+    "The curve of the estimate often leaves the band, but seldom goes far outside.",
+    "less than 1 standard error | 68% |",
+    "less than 2 standard errors | 95% |",
+    "less than 3 standard errors | 99.7% |",
 )
 def test_the_estimate_strays_from_the_band(said):
     errors = np.array([abs(4 * darts(seed=seed).number() / 500 - np.pi) for seed in SEEDS])
     off = errors / (SIGMA / np.sqrt(500))
     assert np.sum(off > 1) >= 3
     assert np.sum(off > 2) <= 3
+    curves = [darts(n=15_000, seed=seed).xy("estimate") for seed in range(1, 6)]
+    farthest = [(abs(y - np.pi) * np.sqrt(n) / SIGMA)[n >= 1000].max() for n, y in curves]
+    assert 1 < np.median(farthest) < max(farthest) < 3
     hits = np.arange(501)
     distance = abs(4 * hits / 500 - np.pi) / (SIGMA / np.sqrt(500))
     within = [stats.binom.pmf(hits[distance < k], 500, np.pi / 4).sum() for k in (1, 2, 3)]
-    percents = said("in #% of runs, within two in #%, and within three in #%")
+    percents = [said(f"{k} | #%") for k in ("error", "2 standard errors", "3 standard errors")]
     assert np.multiply(within, 100) == pytest.approx(percents, abs=1)
 
 
@@ -119,29 +135,41 @@ def test_the_estimate_crosses_pi(said):
 
 
 def seven_wins(**moves):
-    totals, fractions = dice(**moves).bars()
+    totals, fractions = rolled(dice(**moves))
     return fractions[totals == 7][0] > fractions[totals != 7].max()
 
 
 @claim(
-    "in the 100 rolls below it is not the most frequent",
-    "About 1,000, as experiment shows.",
-    "In 100 rolls we expect about 17 sevens, but also 14 sixes and 14 eights",
-    "differs from its expectation by 3 or 4",
-    "7 is the most frequent total only about half of the time. To see this, press",
+    "Go back to the dice explorer, and press **Reset**.",
+    "in these 100 rolls it is not the most frequent",
+    "a few times: sometimes 7 has the tallest bar, and sometimes it does not.",
+    "in only about half of the samples",
+    "We need about 1,000 rolls to make it the most frequent in nine samples out of ten.",
     guide="About 1,000.",
     demos="In these 100 rolls, 7 is not the most frequent total.",
 )
-def test_seven_needs_a_thousand_rolls():
-    assert not seven_wins()
-    assert 5 <= sum(seven_wins(seed=seed) for seed in SEEDS) <= 15
+def test_seven_needs_a_thousand_rolls(lesson):
+    wins = [seven_wins(seed=seed) for seed in SEEDS]
+    assert not wins[0]
+    assert set(wins[1:5]) == {True, False}
+    assert 5 <= sum(wins) <= 15
     assert usually(lambda seed: seven_wins(n=1000, seed=seed))
     chances = dice().xy("exact")[1]
     few, many = (np.random.default_rng(1).multinomial(n, chances, 20_000) for n in (100, 1000))
-    assert few.mean(axis=0)[4:7].round().tolist() == [14, 17, 14]
-    assert few.std(axis=0)[4:7] == pytest.approx(3.5, abs=0.5)
     assert np.mean(few.argmax(axis=1) == 5) == pytest.approx(0.5, abs=0.02)
     assert np.mean(many.argmax(axis=1) == 5) == pytest.approx(0.9, abs=0.02)
+    for n, counts in ((100, few), (1000, many)):
+        p = np.mean(counts[:, 5] > np.delete(counts, 5, axis=1).max(axis=1))
+        printed = lesson("def seven_wins").number(f"N = {n}: 7 is") / 100
+        assert printed == pytest.approx(p, abs=5 * np.sqrt(p * (1 - p) / 1000))
+
+
+@claim("| 100 | 16.7 | 13.9 | 2.8 | 3.7 |", "| 1,000 | 166.7 | 138.9 | 27.8 | 11.8 |")
+def test_the_table_of_sevens_and_sixes(said):
+    for n in (100, 1000):
+        sevens, sixes = stats.binom(n, 6 / 36), stats.binom(n, 5 / 36)
+        exact = sevens.mean(), sixes.mean(), sevens.mean() - sixes.mean(), sevens.std()
+        assert said(f"| {n:,} | # | # | # | # |") == pytest.approx(exact, abs=0.05)
 
 
 @claim(
@@ -152,11 +180,12 @@ def test_the_sample_closes_in():
     def gaps(n, seed):
         shown = dice(n=n, seed=seed)
         sampled, exact = (line.get_ydata() for line in shown.panels[1].lines)
-        return abs(shown.bars()[1] - shown.xy("exact")[1]).max(), abs(sampled - exact).max()
+        return abs(rolled(shown)[1] - shown.xy("exact")[1]).max(), abs(sampled - exact).max()
 
     thick, thin = dice().panels[1].lines
     assert thick.get_linewidth() > 2 * thin.get_linewidth()
-    assert thick.get_ydata()[1:-1] == pytest.approx(dice().bars()[1].cumsum())
+    assert thick.get_ydata()[1:-1] == pytest.approx(rolled(dice())[1].cumsum())
+    assert not dice().bars()[1][1::2].any()
     sizes = 100, 1000, 100_000
     assert usually(lambda seed: (np.diff([gaps(n, seed) for n in sizes], axis=0) < 0).all())
 
@@ -173,11 +202,11 @@ def test_flat_then_a_triangle_then_a_bell():
         8: stats.norm(28, np.sqrt(8 * 35 / 12)).pdf,
     }
     for number, shape in shapes.items():
-        totals, fractions = dice(n=100_000, number=number).bars()
+        totals, fractions = rolled(dice(n=100_000, number=number))
         assert fractions == pytest.approx(shape(totals), abs=0.006)  # five standard errors
 
 
-@claim("Watch the exact variance", "Each adds the same 2.917")
+@claim("Add more dice, one at a time.", "Each adds the same 2.917")
 def test_variances_add():
     variances = [dice(number=number).numbers()[-1] for number in range(1, 9)]
     assert np.diff([0, *variances]) == pytest.approx(2.917, abs=0.0011)
@@ -190,7 +219,7 @@ def test_variances_add():
     "the density goes up to 2",
 )
 def test_the_larger_of_two(lesson):
-    left, right = lesson("# Plot: the histogram").panels
+    left, right = lesson("# Plot: the histogram and").panels
     x, heights = np.array([(bar.get_center()[0], bar.get_height()) for bar in left.patches]).T
     assert heights.mean() == pytest.approx(1)
     assert (abs(heights - 2 * x) < 5 * np.sqrt(2 * x * 20 / 10_000)).all()
@@ -205,14 +234,65 @@ def test_runs_differ_by_the_standard_error(lesson):
     assert measured == pytest.approx(SIGMA / np.sqrt(n), rel=5 / np.sqrt(2 * 1000))
 
 
+@claim("the square root of the sample variance, which NumPy calls `std`")
+def test_an_error_bar_from_the_sample(lesson):
+    mean, error = lesson("error_bar = ").numbers()
+    assert error == round(np.sqrt(35 / 6 / 10_000), 3)
+    assert mean == pytest.approx(7, abs=5 * error)
+
+
 @claim(
-    "The result is 6.5 standard errors from $\\pi$.",
+    "The histogram of the estimates follows a normal density",
+    "\\sigma/\\sqrt N = 0.016$. About two thirds of the estimates lie in the shaded band",
+    "The counted fractions are close to those of the normal distribution.",
+)
+def test_the_estimates_are_normal(lesson, said):
+    cell, normal = lesson("# Plot: the histogram of 1,000"), stats.norm(np.pi, SIGMA / 100)
+    assert round(normal.std(), 3) == said("N = #$")
+    x, density = cell.xy("normal distribution")
+    assert density == pytest.approx(normal.pdf(x))
+    shaded, *bars = cell.panels[0].patches
+    ends = shaded.get_x(), shaded.get_x() + shaded.get_width()
+    assert ends == pytest.approx(np.pi + np.array([-1, 1]) * normal.std())
+    left, width, height = np.array([(b.get_x(), b.get_width(), b.get_height()) for b in bars]).T
+    expected = 1000 * (normal.cdf(left + width) - normal.cdf(left))
+    assert (abs(1000 * width * height - expected) < 5 * np.sqrt(expected + 1)).all()
+    for k in (1, 2, 3):
+        counted, exact = lesson("outside = ").numbers(f"within {k}:")[:2]
+        p = stats.chi2.cdf(k**2, 1)
+        assert exact == round(100 * p, 1)
+        assert counted / 100 == pytest.approx(p, abs=5 * np.sqrt(p * (1 - p) / 1000))
+
+
+@claim(
+    "Each panel shows one power of $u$, and the shaded area under the curve is its moment.",
+    "For a higher power, a larger fraction of the area lies near $u = 1$.",
+)
+def test_the_moments_are_areas(lesson):
+    near_one = []
+    for k, panel in enumerate(lesson("# Plot: the first three moments").panels, start=1):
+        u, power = panel.lines[0].get_xydata().T
+        assert power.mean() == pytest.approx(stats.uniform.moment(k), abs=0.005)
+        assert panel.get_title().endswith(f"1/{k + 1}")
+        near_one.append(power[u > 0.8].sum() / power.sum())
+    assert near_one[0] < near_one[1] < near_one[2]
+
+
+@claim(
+    "$0.00107/0.000164 = 6.5$. The result is 6.5 standard errors from $\\pi$",
+    "only 0.3% of correct runs are more than 3 away",
+    "`8e-11` means $8 \\times 10^{-11}$",
     "less than once in ten billion runs",
     "In contrast, 3.2 from 1,000 darts looks much worse, but it is only 1.1 standard errors",
 )
 def test_close_is_not_right(lesson, said):
-    off = lesson("the difference is").number("difference is")
-    assert off == said("result is # standard")
+    difference, error = lesson("difference from π").numbers()
+    off = round(difference / error, 1)
+    assert said(f"${difference}/{error} = #$") == off == said("result is # standard")
+    assert round(200 * stats.norm.sf(3), 1) == said("only #% of")
+    assert lesson("outside = ").number(f"above {off}:") == pytest.approx(
+        said("means $#$"), rel=1e-9, abs=0
+    )
     assert 2 * stats.norm.sf(off) < 1 / said("once in # runs")
     estimate, n = said("contrast, # from # darts")
     assert round((estimate - np.pi) / (SIGMA / np.sqrt(n)), 1) == said("only # standard")
@@ -241,7 +321,7 @@ def test_the_diagram_counts_the_ways(lesson):
     "The variance is $5.833 = 35/6$",
     "\\pi^2} = 1.642.$$",
     "\\sqrt{1000} = 0.052$",
-    "A million darts would have a standard error of 0.0016",
+    "A million darts would have a standard error of 0.0016, so this method nearly halves",
 )
 def test_the_worked_examples(lesson, said):
     die = stats.randint(1, 7)
@@ -251,4 +331,5 @@ def test_the_worked_examples(lesson, said):
     sigma = 4 * stats.bernoulli(np.pi / 4).std()
     assert said("pi^2} = #.$$") == round(sigma, 3)
     assert said("1000} = #$") == round(sigma / np.sqrt(1000), 3)
-    assert said("error of #") == round(sigma / 1000, 4) > lesson("mclib.integrate").value.error
+    assert said("error of #") == round(sigma / 1000, 4)
+    assert 0.5 < lesson("mclib.integrate").value.error / (sigma / 1000) < 0.6
