@@ -32,6 +32,7 @@ def lcg_builder() -> Explorer:
         lead_in = int((states[:-period] == states[period:]).argmax())
         if lead_in and lead_in + 2 * period <= 20:  # or a quick collapse is lost in the corner
             states = states[:21]
+            sequence.locator_params(axis="x", integer=True)
         steps, cycle = np.arange(len(states)), slice(lead_in, lead_in + period)
         sequence.plot(states, color=BAND, linewidth=1, zorder=1)
         size = 6 if m <= 64 else 3.5

@@ -18,6 +18,7 @@ NOT_CLAIMS = claim(
     "To decide, we need the standard deviation",
     "Choose one bin.",
     "Now we take three numbers at a time.",
+    "Now try the buttons.",
     "We choose the wave",
     "The next cell estimates the average",
     "The argument `h` holds",
@@ -122,23 +123,18 @@ def test_counts_vary_by_the_root_of_their_mean(lesson, said):
     "the square $X^2$ equals $X$",
     "= 1/B - 1/B^2$",
     "The variances of independent scores add",
-    "= E \\left(1 - \\frac1B\\right) \\approx E",
+    "\\frac NB = \\left(1 - \\frac1B\\right) E \\approx E",
     "The last step holds when there are many bins",
     "has a standard deviation of about $\\sqrt E$.**",
     "**Example.** Here $E = 2000$",
-    "**Quick question.** One of many bins has the expected count 400, and holds 430 draws",
-    "No. The standard deviation is $\\sqrt{400} = 20$, so the count is only 1.5 standard",
 )
-def test_the_variance_of_a_count(said):
+def test_the_variance_of_a_count():
     for n, bins in [(100, 4), (100_000, 50)]:
         score, count = stats.bernoulli(1 / bins), stats.binom(n, 1 / bins)
         assert [score.mean(), score.moment(2)] == pytest.approx([1 / bins] * 2)
         assert score.var() == pytest.approx(1 / bins - 1 / bins**2)
         assert count.mean() == pytest.approx(n / bins)
         assert count.var() == pytest.approx(count.mean() * (1 - 1 / bins))
-    expected, held = said("count #, and holds #")
-    assert stats.poisson(expected).std() == said("} = #$")
-    assert (held - expected) / said("} = #$") == said("only # standard")
 
 
 @claim(
@@ -235,7 +231,8 @@ def test_every_small_generator_ends_in_a_cycle():
 @claim(
     "the left panel shows the states in order, with filled dots for the first cycle.",
     "The right panel has a dot for each pair",
-    "Independent numbers would make no pattern there. The line under the picture gives the period",
+    "Independent numbers would make no pattern there, but these pairs lie on a few lines.",
+    "The line under the picture gives the period",
 )
 def test_the_builder_draws_states_and_their_pairs():
     shown = builder()
@@ -243,6 +240,7 @@ def test_the_builder_draws_states_and_their_pairs():
     assert steps.tolist() == list(range(20))
     assert states.tolist() == [17 * 22**k % 25 for k in range(20)]
     assert (pairs(shown) == np.column_stack([states, np.roll(states, -1)])).all()
+    assert set(pairs(shown) @ [3, 1]) == {25, 50, 75}
 
 
 @claim(
@@ -268,7 +266,7 @@ def test_a_seed_that_shares_a_factor(said):
 
 @claim(
     "With $c = 0$, the state 0 leads only to itself",
-    "even the longest period is less than $m$",
+    "has at most $m - 1$ states",
 )
 @pytest.mark.parametrize("m", [2, 10, 24, 25, 41, 64])
 def test_the_best_period_in_the_readout_is_the_best_there_is(m):
@@ -280,8 +278,8 @@ def test_the_best_period_in_the_readout_is_the_best_there_is(m):
 
 
 @claim(
-    "**Prime modulus** has $m = 41$ and period 40. Change $a$ from 17 to 16, and the "
-    "period falls to 5.",
+    "**Prime modulus** has $m = 41$, which is a prime",
+    "The period is 40. Change $a$ from 17 to 16, and the period falls to 5.",
     "The period always divides $m - 1$.",
     "17 is a primitive root, and gives the period 40",
     "it gives the period 5",
@@ -296,9 +294,10 @@ def test_a_prime_modulus_needs_a_primitive_root():
 
 @claim(
     "**Collapse** reaches the state 0 after six steps. With $c = 0$, it then stays at 0",
-    "Any states before the cycle are marked with crosses.",
+    "unlike this one, begin with a few states that never come back. Crosses mark such states.",
 )
 def test_collapse():
+    assert builder().xy("never seen again").size == 0
     shown = builder("Collapse")
     lead_in = shown.xy("never seen again")[1].astype(int)
     assert np.gcd(lead_in, shown.settings["m"]).tolist() == [1, 2, 4, 8, 16, 32]
@@ -309,7 +308,7 @@ def test_collapse():
 
 
 @claim(
-    "**Full period** visits all 256 states. Its pairs cover the square, but in a regular pattern.",
+    "**Full period** visits all 256 states. Its pairs cover the square, but in a regular pattern",
     "**Full but useless** also visits all 256, but its pairs lie on just three lines. A "
     "long period is not enough.",
     "Take $a = 129$, $c = 1$ and $m = 256",
@@ -367,6 +366,27 @@ def test_consecutive_draws_make_points(lesson, said):
 
 
 @claim(
+    "with $x$ from −2 to 5 and $y$ from 1 to 3",
+    "the pairs of draws fill a square of side 1",
+    "so that they fill the rectangle evenly",
+)
+def test_scaled_points_fill_the_rectangle(lesson):
+    draws, scaled = (panel.lines[0].get_xydata() for panel in lesson("the scaled points").panels)
+    assert fills_the_square(draws)
+    assert scaled == pytest.approx(stats.uniform([-2, 1], [5 - -2, 3 - 1]).ppf(draws))
+
+
+@claim(
+    "so every run is different",
+    "Only the saved seed gives the same number again.",
+)
+def test_a_seed_from_the_operating_system(lesson):
+    cell = lesson("new_seed = ")
+    assert [line.split()[-1] for line in cell.text.splitlines()] == ["True", "False"]
+    assert Cell(cell.source, dict(cell.names)).names["new_seed"] != cell.names["new_seed"]
+
+
+@claim(
     "A well-known one is **MINSTD**",
     "Its period is about two billion.",
     "`mclib.minstd(seed)` makes it.",
@@ -389,7 +409,7 @@ def test_the_published_state_and_period(lesson):
 )
 def test_randu_looks_fine_in_one_and_two_dimensions(lesson):
     assert 0.25 < lesson("chi_square_test(mclib.randu").number("p-value") < 0.75
-    left, right = lesson('title="100,000 numbers"').panels
+    left, right = lesson("RANDU: 100,000 numbers").panels
     assert stats.chisquare(heights(left)).pvalue > 1e-6
     assert fills_the_square(right.lines[0].get_xydata())
     assert mclib.spectral_test(mclib.randu(), 2).spacing < DOT / 10
@@ -399,8 +419,8 @@ def test_randu_looks_fine_in_one_and_two_dimensions(lesson):
     "2,000 points in a cube for each of RANDU, MINSTD and NumPy's generator. The **turn** slider",
     "The three cubes look alike at first.",
     "turn them slowly from 30 to 70 degrees",
-    "No. Within two degrees of 58, you see that RANDU's points lie on 15 parallel planes,"
-    " with nothing between them. The other two cubes show no pattern.",
+    "No. At a turn between 56 and 60 degrees, you see that RANDU's points lie on 15 parallel "
+    "planes, with nothing between them. The other two cubes show no pattern.",
     guide=(
         "One of these three generators is badly broken. Which?",
         "RANDU falls into 15 planes; the others show no pattern.",
@@ -449,10 +469,10 @@ def test_the_derivation_of_the_planes(said):
 
 
 @claim(
-    "In any LCG, each output fixes the next.",
-    "you need many digits of $x$ to predict $y$",
+    "$65539 \\times 0.0005 \\approx 33$",
+    "this prediction tells you nothing",
+    "$(9 + 6) \\times 0.0005 = 0.0075$, so you know $z$ almost exactly",
     "the coefficients 9, −6 and 1 are small",
-    "even rounded values of $x$ and $y$ predict $z$",
     "uniform, but far from independent",
     "**Quick question.** Rounded to three decimals, RANDU gives $x = 0.500$ and then $y = 0.200$",
     "$9x - 6y \\approx 3.3$",
@@ -469,12 +489,17 @@ def test_rounded_outputs_predict_the_third_only_for_randu(said):
 
     second, third = following(65539, 2**31)
     assert np.ptp(second) > 0.99
-    assert third[abs(second - y) < 0.0005] == pytest.approx(said("so $z \\approx #$"), abs=0.01)
+    assert round(65539 * 0.0005) == said("0.0005 \\approx #$")
+    z, error = said("so $z \\approx #$"), said("0.0005 = #$")
+    assert error == pytest.approx((9 + 6) * 0.0005)
+    assert third[abs(second - y) < 0.0005] == pytest.approx(z, abs=error)
     second, third = following(16807, 2**31 - 1)
     assert np.ptp(third[abs(second - y) < 0.0005]) > 0.9
 
 
 @claim(
+    "also $B - 1$ when the bins are not equally likely",
+    "= (1 - P_i)\\,E_i$",
     "B - \\sum_i P_i = B - 1$",
 )
 def test_chi_square_with_unequal_bins():
@@ -511,6 +536,7 @@ def test_an_increment_only_moves_the_planes():
     "gives only the 15 whole numbers",
     "also gives the values between them",
     "The values rise with $x$",
+    "Independent numbers would fill the gaps",
     "lie on 15 planes, while the other points fill their cubes",
     "counts the different values of $9x - 6y + z$",
     "RANDU never samples the gaps.",
@@ -553,6 +579,18 @@ def test_only_another_design_exposes_randu(lesson):
 
 
 @claim(
+    "the dots show its values at 200 points",
+    "on the left, all lie at maxima of the wave",
+    "on the right, give values from −1 to 1",
+)
+def test_randu_samples_only_the_maxima_of_the_wave(lesson, said):
+    panels = lesson("the wave at 200 points").panels
+    randu, numpy = (panel.lines[1].get_ydata() for panel in panels)
+    assert randu == pytest.approx(np.ones(said("at # points")))
+    assert stats.kstest(numpy, stats.arcsine(-1, 2).cdf).pvalue > 1e-6
+
+
+@claim(
     "There are 4,096 bins each time",
     "the mean 4095 and the standard deviation $\\sqrt{2 \\times 4095} \\approx 90$",
     "RANDU passes in one and two dimensions.",
@@ -584,6 +622,33 @@ def test_minstd_has_lines_when_magnified(lesson):
     assert np.unique(np.round(strip @ [16807, -1], 6)).tolist() == list(range(9))
     across = np.unique(np.round(strip @ [16807, -1] / math.hypot(16807, 1), 12))
     assert np.diff(across) == pytest.approx(mclib.spectral_test(mclib.minstd(), 2).spacing)
+
+
+@claim(
+    "the 40 pairs $(x, y)$ of the LCG with $a = 17$, $c = 0$ and $m = 41$",
+    "lie on two different sets of lines",
+    "has the direction of $\\mathbf h$, and crosses one gap",
+    "$h_1 + h_2 a$ must be a multiple of $m$",
+    "On the left, $7 + 2 \\times 17 = 41$. On the right, $3 - 5 \\times 17 = -82$",
+    "The shorter vector, on the right, gives the wider gaps.",
+)
+def test_the_same_pairs_lie_on_two_sets_of_lines(lesson, said):
+    a, m = said("$a = #$"), said("$m = #$")
+    vectors = [np.divide(said("left, $# + # "), [1, a]), np.divide(said("right, $# - # "), [1, -a])]
+    gaps = []
+    for panel, h in zip(lesson("two sets of lines").panels, vectors, strict=True):
+        *lines, dots = (line.get_xydata() for line in panel.lines)
+        assert set(map(tuple, np.rint(dots * m))) == {(s, a * s % m) for s in range(1, m)}
+        assert np.dot(h, [1, a]) % m == 0
+        levels = np.round(np.array(lines) @ h, 9)
+        assert (levels[:, 0] == levels[:, 1]).all()
+        assert set(np.round(dots @ h, 9)) <= set(levels[:, 0])
+        (arrow,) = panel.texts
+        step = np.subtract(arrow.xy, arrow.xyann)
+        assert round(np.dot(arrow.xyann, h), 9) in levels
+        assert step == pytest.approx(h / np.dot(h, h))
+        gaps.append(math.hypot(*step))
+    assert gaps[0] < gaps[1] == pytest.approx(mclib.spectral_test(mclib.LCG(a, 0, m), 2).spacing)
 
 
 @claim(
@@ -663,7 +728,8 @@ def test_reseeding_and_its_cures(lesson):
     "needs up to 46 bits.",
     "agree for two steps, and then differ. The wrong sequence still looks random",
     "only 23,633 of its 50,000 states are different",
-    "repeats itself within 24,000 steps. Change `int32` to `int64`, and the two sequences agree.",
+    "repeats itself within 24,000 steps.",
+    "Now all five states agree with the exact ones.",
 )
 def test_overflow_makes_another_generator(lesson, said):
     cell = lesson("np.int32")
@@ -673,7 +739,7 @@ def test_overflow_makes_another_generator(lesson, said):
     assert fills_the_square(np.reshape(cell.names["states"][:4000], (-1, 2)) / 2**31)
     assert cell.numbers()[-2] == said("only # of") < 24_000
     mended = Cell(cell.source.replace("int32", "int64"), dict(cell.names))
-    assert mended.numbers("ours:")[:5] == exact
+    assert mended.numbers("ours:")[:5] == lesson("np.int64").numbers() == exact
     assert mended.numbers()[-2] == 50_000
 
 
