@@ -200,10 +200,11 @@ def box_muller() -> Explorer:
         size = 3.2 if n <= 2000 else 1.8
         for panel, across, up in ((square, u1, u2), (plane, x, y)):
             plots.dots(panel, across, up, ms=size / 1.6, alpha=0.35)
+            panel.plot(across[in_ring], up[in_ring], "+", color=EXACT, ms=size, zorder=3,
+                       label="strip of u₁")  # fmt: skip
             plots.dots(
                 panel, across[in_wedge], up[in_wedge], PROPOSED, ms=size, label="strip of u₂"
             )
-            panel.plot(across[in_ring], up[in_ring], "+", color=EXACT, ms=size, label="strip of u₁")
             panel.set_aspect("equal")
         plots.label(square, "$u_1$", "$u_2$", (0, 1), (0, 1))
         plots.label(plane, "x", "y", (-4, 4), (-4, 4))

@@ -12,15 +12,18 @@ from shown import Shown, see
 NOT_CLAIMS = claim(
     "The slope of the CDF is the density, so the draws",
     "So check a sampler with many draws",
-    "To see this, go back to the second explorer",
-    "So test with more draws than you plan to use",
+    "To see the limits of the check, go back to either explorer",
+    "The explorer needs a sampler with only the arguments",
+    "by name, without parentheses, and the explorer calls them.",
+    "shows where each pair $(u_1, u_2)$ lands in the plane.",
+    "turns a point in a square into a point in the plane.",
+    "A table fails at a sharp peak because",
+    "The next diagram shows two ways",
     "SciPy supplies this density as",
     "The next lesson builds a general method",
-    "It is easy to forget the 2 in",
     "When your function passes, the next cell shows",
     "is `True` if the check succeeds.",
     "Jupyter's built-in function `display`",
-    "The **tails** of a density are",
     "So do not use a table to study rare large values.",
 )
 MANY = 10**7
@@ -79,12 +82,14 @@ def bars_of(panel):
     "but each block keeps its area",
     "Block A becomes wider and so lower, and block D becomes narrower and so taller.",
     "the dashed line in the diagram. At $y = 0.8$ the density is 1.6.",
+    "Blocks A and B end at $u = 0.5$ on the left, and at $x = 0.71$ on the right.",
 )
 def test_blocks_keep_their_area(lesson, said):
     cell = lesson("# Diagram: four intervals")
     before, after = (np.array([bar.get_bbox().size for bar in p.patches]) for p in cell.panels)
     assert [*before.prod(axis=1), *after.prod(axis=1)] == pytest.approx([1 / 4] * 8)
     assert after[0, 0] > before[0, 0] == before[-1, 0] > after[-1, 0]
+    assert [before[:2, 0].sum(), after[:2, 0].sum().round(2)] == [said("u = #$"), said("x = #$")]
     y, density = said("At $y = #$ the density is #")
     assert density == pytest.approx(stats.beta(2, 1).pdf(y))
     assert density == pytest.approx(np.interp(y, *cell.xy("2y")))
@@ -104,14 +109,17 @@ def test_the_square_root_tilts_a_flat_histogram(lesson):
 @claim(
     "gives $u = 0.125$, our draw is $x = 0.5$",
     "The same steps work for any power",
-    "close to the exact mean, $\\int_0^1 x \\cdot 3x^2\\,dx = 0.75$",
+    "The sample mean is within two standard errors of the exact mean",
+    "has the mean $\\int_0^1 x \\cdot 3x^2\\,dx = 0.75$",
 )
 def test_the_powers_have_their_means(lesson, said):
     cell, (u, x), law = lesson("def power"), said("$u = #$, our draw is $x = #$"), stats.beta(3, 1)
     power = cell.names["power"]
     assert [law.ppf(u), *power(2, 1, Given(u))] == pytest.approx([x, x])
     assert said("dx = #$") == law.mean()
-    assert cell.number() == pytest.approx(law.mean(), abs=5 * law.std() / 100_000**0.5)
+    mean, error = cell.numbers()
+    assert error == round(law.std() / 100_000**0.5, 4)
+    assert mean == pytest.approx(law.mean(), abs=2 * error)
     for k in (0, 1, 2, 4):
         x = power(k, 100_000, np.random.default_rng(k))
         assert x.mean() == pytest.approx(stats.beta(k + 1, 1).mean(), abs=5 * stats.sem(x))
@@ -136,7 +144,7 @@ def test_the_paths_crowd_where_the_cdf_is_steep():
     "For the density $2x$, about a quarter of the paths land below $x = 1/2$.",
     "The CDF is $x^5$.",
     "A path lands below $1/2$ if it starts below $F(1/2) = 1/32$, which is about 3%",
-    "gives the fraction of paths that land in the left half",
+    "gives the fraction of paths that land below $x = 1/2$",
     guide="1/32, or 3.1%.",
     demos="For the density 2x, a quarter of the paths land below ½.",
 )
@@ -146,8 +154,13 @@ def test_the_fraction_below_a_half():
     assert paths(law="5x⁴", n=5000).number() == 3.1
 
 
-@claim("Raise the number of values to 5,000. The histogram approaches the exact density.")
+@claim(
+    "The slider **values of u** sets the number of paths.",
+    "Raise it to 5,000. The histogram approaches the exact density.",
+)
 def test_the_histogram_closes_in():
+    assert explore.inverse_cdf()._controls["n"].label == "values of u"
+    assert len(landings(paths(n=20))[0]) == 20
     few, many = (paths(n=n).bars("where they land") for n in (50, 5000))
     assert abs(many[1] - 2 * many[0]).max() < 0.005 < 0.1 < abs(few[1] - 2 * few[0]).max()
 
@@ -174,7 +187,23 @@ def test_one_lifetime(lesson, said):
 
 
 @claim(
+    "Its mean is $1/\\lambda$",
+    "\\langle x \\rangle = \\frac{2}{\\lambda^2}",
+    "the standard deviation of an exponential distribution is $1/\\lambda$",
+)
+def test_the_moments_of_the_exponential():
+    for rate in (0.5, 3):
+        law = stats.expon(scale=1 / rate)
+        assert [law.mean(), law.moment(2), law.std()] == pytest.approx(
+            [1 / rate, 2 / rate**2, 1 / rate]
+        )
+
+
+@claim(
     "A bin expects 400 draws and gets 430. Its residual is $30/20 = 1.5$.",
+    "Suppose that a bin gets 1% too many draws.",
+    "With $E = 100$, that is 1 extra draw, and the standard deviation is 10.",
+    "it is 10,000 extra draws, and the standard deviation is only 1,000.",
     "puts 1% too few draws into a bin",
     "an error that is 10 times smaller needs 100 times as many draws",
     "$E = 10{,}000$ has a residual of about $-1$",
@@ -187,6 +216,11 @@ def test_residuals_worked_by_hand(said):
         return law.judge(counts, 40 * expected).residuals[0]
 
     assert residual(*said("expects # draws and gets #")) == pytest.approx(said("20 = #$"))
+    few = said("# extra draw, and the standard deviation is #")
+    many = said("# extra draws, and the standard deviation is only #")
+    for expected, (extra, deviation) in ((100, few), (10**6, many)):
+        assert extra == expected * said("gets #% too many") / 100
+        assert residual(expected, expected + extra) == pytest.approx(extra / deviation)
     kept = 1 - said("puts #%") / 100
     assert residual(10**4, kept * 10**4) == pytest.approx(said("of about $#$"))
     assert residual(10**6, kept * 10**6) == pytest.approx(said("is about $#$"))
@@ -204,14 +238,14 @@ def test_our_samplers_print_the_librarys_numbers(lesson, cell):
 
 @claim(
     "about 95% of the residuals lie within $\\pm 2$",
-    "the standard deviation $\\sqrt{2(B - 1)}$: 40 bins give about $39 \\pm 9$",
+    "With 40 bins, a correct sampler gives about $39 \\pm 9$",
     "(Bins with $E < 5$ are left out.)",
     "The explorer shows the histogram on the left, the residuals on the right",
     "Our sampler passes: the residuals show no pattern",
     "Lower $N$ to 1,000. The residuals at large $x$ disappear. Bins that expect fewer than five",
 )
 def test_the_residuals_of_a_correct_sampler(said):
-    bins, mean, deviation = said("# bins give about $# \\pm #$")
+    bins, mean, deviation = said("# bins, a correct sampler gives about $# \\pm #$")
     assert [mean, deviation] == [stats.chi2.mean(bins - 1), round(stats.chi2.std(bins - 1))]
     z = np.array([residuals(checked(seed=seed))[1] for seed in range(OPENING_SEED, 12)])
     assert z.shape[1] == np.sum(10_000 * np.diff(stats.expon.cdf(np.linspace(0, 6, 41))) >= 5)
@@ -254,7 +288,7 @@ def test_one_per_cent_needs_half_a_million_draws():
 
 
 @claim(
-    "The histogram will not: the bars change by less than the width of the exact curve.",
+    "The histogram will not: the bars change by less than the thickness of the line",
     "The histogram still looks perfect.",
     guide="the histogram still looks perfect",
 )
@@ -267,9 +301,7 @@ def test_the_histogram_hides_one_per_cent():
 
 
 @claim(
-    "The residuals will, if $N$ is large enough. The error changes each bin's average count",
-    "So the error in a count grows as $N$.",
-    "But the count's standard deviation grows only as",
+    "The residuals will, if $N$ is large enough.",
     "too few short lifetimes and too many long ones, and $\\chi^2$ is about 1,000",
     "A cross marks a residual beyond $\\pm 6$.",
     "Now press **Right, 10⁷ draws**. The pattern is gone",
@@ -303,7 +335,7 @@ def test_the_check_opens_at_the_first_typical_seed(said):
 
 @claim(
     "adds its error to the *values* of the draws",
-    "so the count at $x$ changes by about $(x - 1)$%",
+    "So the count at $x$ changes by about $(x - 1)$%",
     "get about 1% too few draws in the first bin, and 5% too many in the last",
     "An added error of 0.1% changes each count by about a tenth as much",
 )
@@ -321,22 +353,23 @@ def test_larger_values_change_each_count_differently(said):
 
 
 @claim(
-    "Set the added error to 0.1%, and press **New sample** several times.",
-    "The p-value is below 0.05 in only about a quarter of the samples.",
+    "Press **Right, 10⁷ draws**, and set the added error to 0.1%.",
+    "Then press **New sample** several times. The wrong sampler almost always passes.",
+    "With $10^7$ draws, the p-value is below 0.001 in only about 3% of the samples.",
     "it moves the mean from 1 to 1.001",
-    "The standard deviation of an exponential distribution is $1/\\lambda$",
     "so the standard error is $1/\\sqrt{10^7} = 0.0003$",
     "The mean of $10^7$ draws is wrong by three standard errors.",
 )
 def test_a_tenth_of_one_per_cent_mostly_escapes(said):
     assert round(stats.expon.std() / MANY**0.5, 4) == said("} = #$")
-    assert sum(passes(checked(MANY, 0.1, OPENING_SEED + k)) for k in range(4)) >= 2
+    limit, per_cent = said("below # in only about #%")
+    assert all(chance(checked(MANY, 0.1, OPENING_SEED + k)) > limit for k in range(4))
     # Counts drawn whole and given to the explorer's judge: a thousand real frames would be slow.
     law, wrong = Law(stats.expon.pdf, 0, 6, np.array([0.5])), stats.expon(scale=1.001)
     fractions = np.diff(wrong.cdf([*law.edges, np.inf]))
     counts = np.random.default_rng(1).multinomial(MANY, fractions, 1000)[:, :-1]
-    caught = [chance(Shown(law.judge(each, MANY).words, [])) < 0.05 for each in counts]
-    assert np.mean(caught) == pytest.approx(0.25, abs=0.05)
+    caught = [chance(Shown(law.judge(each, MANY).words, [])) < limit for each in counts]
+    assert np.mean(caught) == pytest.approx(per_cent / 100, abs=0.016)  # three standard errors
     assert round((wrong.mean() - 1) / (wrong.std() / MANY**0.5)) == 3
 
 
@@ -347,7 +380,9 @@ def test_a_tenth_of_one_per_cent_mostly_escapes(said):
 )
 def test_the_cut_formula_stops_at_four(lesson, said):
     assert said("} = #$") == round(stats.expon.cdf(4), 4)
-    assert lesson("the limit of 4 is not used").number() == pytest.approx(1.83, abs=0.07)
+    beyond, error = lesson("the limit of 4 is not used").numbers("beyond 4:")[:2]
+    assert beyond == pytest.approx(1.83, abs=0.07)
+    assert error == round(100 * stats.bernoulli.std(np.exp(-4)) / 1000, 2)
     mended = lesson("A = 1 - np.exp(-4)")
     assert 3.99 < mended.names["x"].max() < 4
     assert chance(mended) > 0.05
@@ -378,8 +413,15 @@ def test_the_middle_strip_is_the_largest(lesson):
 @claim(
     "The histogram of the sums follows the triangle",
     "The total of two dice in lesson 00 had the same shape.",
+    "For $x = 0.4$, as in the first square of the diagram, $u_1$ runs from 0 to 0.4.",
+    "For $x = 1.6$, as in the last square, $u_1$ runs from 0.6 to 1.",
 )
-def test_the_sum_of_two_uniforms_is_a_triangle(lesson):
+def test_the_sum_of_two_uniforms_is_a_triangle(lesson, said):
+    first, _, last = lesson("# Diagram: the pairs").panels
+    for panel, words in ((first, "first square of the diagram"), (last, "last square")):
+        total, low, high = said(f"$x = #$, as in the {words}, $u_1$ runs from # to #")
+        assert Shown(panel.get_title(), []).number() == total
+        assert [low, high] == pytest.approx([max(total - 1, 0), min(total, 1)])
     cell, x = lesson("def triangle"), np.linspace(0, 2, 9)
     assert cell.names["triangle"](x) == pytest.approx(stats.triang(0.5, 0, 2).pdf(x))
     assert chance(cell) > 0.05
@@ -426,6 +468,25 @@ def test_box_muller(lesson, said):
 
 
 @claim(
+    "The histogram follows the bell-shaped density, and the residuals show no pattern.",
+    "Our sampler passes.",
+)
+def test_box_muller_passes_the_check(lesson):
+    cell = lesson("box_muller(100_000")
+    assert chance(cell) > 0.05
+    law, draw = Law(stats.norm.pdf, -4, 4, cell.names["x"]), cell.names["box_muller"]
+
+    @cache
+    def verdict(seed):
+        x, _ = draw(100_000, np.random.default_rng(seed))
+        return Shown(law.judge(law.count(x), len(x)).words, [])
+
+    assert usually(lambda seed: passes(verdict(seed)))
+    typical = first_typical(lambda seed: verdict(seed).number("χ² ="))
+    assert f"default_rng({typical})" in cell.source
+
+
+@claim(
     "The next explorer shows the pairs $(u_1, u_2)$ on the left",
     "The histogram follows the standard normal density. The line under the picture gives the mean",
     "This estimates the variance, because the mean of $x$ is 0. It is close to the exact value, 1.",
@@ -442,7 +503,7 @@ def test_the_explorers_points_are_standard_normal():
 @claim(
     "Two strips are marked, each holding a tenth of the points.",
     "$u_1$ sets only the radius, so its strip becomes a ring.",
-    "$u_2$ sets only the angle, so its strip becomes a wedge.",
+    "$u_2$ sets only the angle, so its strip becomes a *wedge*",
     "Slide the strip of $u_2$. The wedge goes once round and keeps its shape.",
     demos="This strip of u₁ becomes a ring.",
 )
@@ -478,13 +539,19 @@ def test_the_ring_shrinks_to_a_disc():
 @claim(
     "The histogram is a bell, but it is too narrow, and most residuals are far outside",
     "so their variance is $1/2$",
-    "After normalising, the radius then has the density $2r\\,e^{-r^2}$.",
+    "The area under this curve is 1/2, so the normalised density of the radius is $2r\\,e^{-r^2}$.",
     "Its CDF is $F(r) = 1 - e^{-r^2}$, which gives $r = \\sqrt{-\\ln u_1}$.",
     "So every draw is too small by a factor $\\sqrt 2$.",
-    "You can choose this wrong **radius** in the explorer above.",
+    "For **radius**, choose the mistake, in which the 2 is missing.",
+    "The points move towards the centre, and the mean of $x^2$ falls to about 1/2.",
 )
-def test_the_missing_two_halves_the_variance(lesson):
+def test_the_missing_two_halves_the_variance(lesson, said):
     cell = lesson("the 2 were missing")
+    area = integrate.quad(lambda r: r * np.exp(-(r**2)), 0, np.inf)[0]
+    assert area == pytest.approx(said("curve is #"))
+    variance, error = cell.numbers("variance")[:2]
+    assert error == round(0.5 * stats.chi2.std(1) / 100_000**0.5, 3)
+    assert variance == pytest.approx(0.5, abs=5 * error)
     u1 = np.linspace(0.1, 0.9, 9)
     assert np.sqrt(-np.log(u1)) == pytest.approx(stats.rayleigh(scale=0.5**0.5).isf(u1))
     assert 2 * u1 * np.exp(-(u1**2)) == pytest.approx(stats.rayleigh(scale=0.5**0.5).pdf(u1))
@@ -497,10 +564,45 @@ def test_the_missing_two_halves_the_variance(lesson):
 
 
 @claim(
+    "**Diagram.** The rectangle on the left becomes the region on the right, which is nearly a",
+    "The step $dr$ becomes the side $a$, and the step $d\\theta$ becomes the side $b$.",
+    "The ratio of the areas is 2, which equals $r$.",
+)
+def test_the_jacobian_is_the_ratio_of_the_areas(lesson, said):
+    def area(outline):
+        return abs(np.sum(outline[:-1].conj() * outline[1:]).imag) / 2
+
+    panels = lesson("# Diagram: a small rectangle").panels
+    before, after = (panel.patches[0].get_xy() @ [1, 1j] for panel in panels)
+    assert after == pytest.approx(before.real * np.exp(1j * before.imag))
+    assert area(after) / area(before) == pytest.approx(before.real.mean(), rel=0.01)
+    arrows = [text for text in panels[1].texts if text.arrow_patch]
+    a, b = (complex(*arrow.xy) - complex(*arrow.xyann) for arrow in arrows)
+    assert np.angle(a) == pytest.approx(np.angle(after[0]))
+    assert abs(after[0] + b) == pytest.approx(abs(after[0]))
+    assert lesson("def point").number() == said("areas is #")
+
+
+@claim(
+    "**Diagram.** The disc lies inside a square, and points in the striped corners are not used.",
+    "The marked point is at the distance $\\sqrt W$ from the centre.",
+    "All the points on the dashed circle have the same $W$.",
+)
+def test_the_diagram_of_the_polar_method(lesson):
+    (panel,) = lesson("# Diagram: the square, the disc").panels
+    square, disc, dashed = panel.patches
+    assert square.get_hatch()
+    assert square.get_width() == square.get_height() == 2 * disc.radius == 2
+    assert np.hypot(*panel.lines[1].get_xydata()[1]) == pytest.approx(dashed.radius)
+    assert Shown(dashed.get_label(), []).number() == dashed.radius**2
+
+
+@claim(
     "The point $(0.3, 0.4)$ has $W = 0.25$. The factor is 3.33",
     "the draws are $x = 1.00$ and $y = 1.33$",
     "follows the standard normal density, and the residuals show no pattern",
     "so 21% of the points are not used",
+    "Our fraction agrees with $\\pi/4$ within two standard errors.",
 )
 def test_the_polar_method(lesson, said):
     cell, v = lesson("polar(500_000"), np.array(said("$(#, #)$"))
@@ -510,6 +612,9 @@ def test_the_polar_method(lesson, said):
     assert round(stats.rayleigh.isf(v @ v) / np.hypot(*v), 2) == said("factor is #")
     assert chance(cell) > 0.05
     assert round(1 - cell.number("kept"), 2) == 0.21
+    kept, error = cell.numbers("kept")[:2]
+    assert error == round(stats.bernoulli.std(np.pi / 4) / 500_000**0.5, 4)
+    assert kept == pytest.approx(np.pi / 4, abs=2 * error)
     x, y = cell.names["x"].reshape(2, -1)
     assert abs(np.corrcoef(x**2, y**2)[0, 1]) < 5 / np.sqrt(len(x))
 
@@ -541,13 +646,14 @@ def steps(shown):
 @claim(
     "compares the table's error with the random error of a sample",
     "Even for an exact sampler, the fraction of $N$ draws that are at most $x$ differs",
-    "The largest difference averages $0.87/\\sqrt N$",
+    "Take the $x$ where this difference is largest. That largest difference is called",
+    "Averaged over many samples, it is $0.87/\\sqrt N$",
     "the two errors are equal at about 4,000 draws",
     "With more draws, the random error shrinks, but the table's error stays the same.",
 )
 def test_the_readout_gives_the_draws_whose_noise_matches_the_table(said):
     assert table().numbers()[1] == said("equal at about # draws")
-    assert round(stats.kstwobign.mean(), 2) == said("averages $#/")
+    assert round(stats.kstwobign.mean(), 2) == said("it is $#/")
     for shown in (table(), table("with long tails"), table("with a sharp peak", 200)):
         error, n = shown.numbers()
         u = np.sort(np.random.default_rng(1).random((200, int(n))))
@@ -564,7 +670,10 @@ def test_the_explorers_table_is_the_lessons(lesson, entries):
     assert from_table(stats.norm.pdf, -5, 5, entries, len(u), Given(u)) == pytest.approx(knots[1:])
 
 
-@claim("ten times as many entries give about a hundredth of the error")
+@claim(
+    "Raise the number of entries to 200.",
+    "ten times as many entries give about a hundredth of the error",
+)
 def test_a_smooth_density_gains_as_the_square():
     for entries in (10, 20, 50, 100):
         gain = table(entries=entries).number() / table(entries=10 * entries).number()
@@ -572,7 +681,8 @@ def test_a_smooth_density_gains_as_the_square():
 
 
 @claim(
-    "Choose **with a sharp peak**. With 20 entries, the peak is replaced by two low, wide steps.",
+    "Go back to 20 entries, and choose **with a sharp peak**.",
+    "The peak is replaced by two low, wide steps.",
     "About 500 entries are needed to show its shape, and even then its top is about 5% too low.",
 )
 def test_a_sharp_peak_is_smeared(said):
@@ -588,16 +698,37 @@ def test_a_sharp_peak_is_smeared(said):
 
 
 @claim(
+    "**Diagram.** With 10 entries, the peak lies between two entries, and the table misses it.",
+    "With 20 entries, one entry lies on the peak, and the table gives the peak far too much area.",
+    "So the entries must be closer together than the width of the peak.",
+)
+def test_a_table_misses_a_peak_or_enlarges_it(lesson):
+    cell, areas = lesson("# Diagram: a peak"), []
+    explored = table("with a sharp peak").xy("exact")
+    assert np.interp(explored[0], *cell.xy("exact density")) == pytest.approx(explored[1], abs=0.01)
+    for panel, entries in enumerate((10, 20)):
+        x, heights = cell.xy("entries", panel)
+        assert len(x) == entries
+        areas.append(integrate.trapezoid(heights - 0.7 * stats.norm.pdf(x), x))
+    assert areas[0] < 0.3 / 1000 < 5 * 0.3 < areas[1]  # the peak's true area is 0.3
+    sizes, errors = table("with a sharp peak").panels[1].lines[0].get_xydata().T
+    close = 10 / (sizes - 1) < 2.355 * 0.03  # the width of the peak at half its height
+    assert errors[close].max() < errors[~close].min()
+
+
+@claim(
     "The left panel shows the staircase",
     "The right panel shows the table's error",
     "Both axes of that panel are logarithmic",
     "No. Values beyond the ends of the table are never drawn",
-    "The next cell chooses **with long tails**",
-    "the left panel now has a logarithmic vertical axis too. So the tails look larger",
+    "The next cell chooses the density named **with long tails**",
+    "`law` is the name of the control labelled **density**",
+    "the left panel now has a logarithmic vertical axis too. This axis makes small densities",
     "In the left panel, the two striped tails are never drawn.",
     "Each tail has the probability 0.063, so an eighth of the probability lies outside the table.",
     "The table divides by the remaining area, 0.874",
-    "Since $1/0.874 = 1.14$, the staircase is 14% above the exact density",
+    "Since $1/0.874 = 1.14$, the table's density is 14% too high",
+    "only a thin strip above the exact curve, and the steps are too narrow to see",
     "In the right panel, the error stays at 0.063 for every table size",
     guide="No: the error stays at 0.063.",
 )
@@ -605,7 +736,10 @@ def test_long_tails_are_never_drawn(lesson, said):
     shown = see(lesson('law="with long tails"').value)
     assert shown.panels[0].get_yscale() == "log"
     x, heights = steps(shown)
-    assert set(np.round(100 * (heights / stats.cauchy.pdf(x) - 1))) == {said("is #% above")}
+    assert set(np.round(100 * (heights / stats.cauchy.pdf(x) - 1))) == {said("is #% too high")}
+    assert 0.01 < shown.height(0, stats.cauchy.pdf(0), heights.max()) < 0.03
+    assert (x[1] - x[0]) / np.ptp(shown.panels[0].get_xlim()) * shown.panels[0].bbox.width < 1
+    assert shown.explorer._controls["law"].label == "density"
     inside = 1 - 2 * stats.cauchy.sf(5)
     assert round(inside, 3) == said("remaining area, #")
     assert [round(inside, 3), round(1 / inside, 2)] == list(said("Since $1/# = #$"))
