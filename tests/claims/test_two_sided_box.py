@@ -16,11 +16,16 @@ from shown import see
 NOT_CLAIMS = claim(
     "No force causes this. The fuller side simply has",
     'We will derive its "binomial" curve later.',
-    "The next section explains this name.",
     "These changes are called **fluctuations**.",
     "the box is in **equilibrium**",
-    "The **second law of thermodynamics** says",
-    "Our box shows why.",
+    "To look more closely, we find",
+    "The method `argmax` gives",
+    "`[peak:]` keeps the values",
+    "So we need many returns to measure their mean.",
+    "The next cell measures the mean return time",
+    "The comparison `run == particles` gives",
+    "These are the visits. Then `np.diff` subtracts",
+    "Each return starts from the same state",
     "Here is the first explorer again",
     "When your function passes, the next cell uses it",
     "built-in `display` shows the explorer.",
@@ -49,8 +54,8 @@ def whole_run(**moves):
 
 
 def returns(**moves):
-    """The small box's returns. The large box is kept small, to save time."""
-    shown = sizes(large=50, **moves)
+    """The small box's returns."""
+    shown = sizes(**moves)
     assert shown.number("returns") == shown.xy("return to all-left").shape[1]
     return shown.number("returns")
 
@@ -160,25 +165,27 @@ def test_the_box_opens_without_its_answer():
 
 
 @claim(
-    "the particles after only 10 steps. In the middle panel, a dot marks the latest count.",
-    "also shows the earlier counts, and a dashed line",
-    "gives the latest count and its exact mean",
-    "all the steps after step 2,500 in a histogram, so it has no bars yet",
+    "the particles after only 10 steps. The second panel plots the count against the step",
+    "with a dot at the latest count. Its dashed line, which is still too short to see",
+    "gives the count and its exact mean",
+    "will show a histogram of the counts. It leaves out the first 2,500 steps",
+    "so it has no bars yet",
 )
 def test_the_panels_of_the_box(said):
     assert box().number() == said("only # steps")
     run, mean = box().panels[1].lines
+    assert box().height(1, *mean.get_ydata()[[0, -1]]) < 0.01
     assert (run.get_markevery(), mean.get_linestyle()) == ([-1], "--")
     shown = box("One relaxation time")
     across = shown.panels[0].lines[0].get_xdata()
     assert shown.numbers()[1] == np.sum(across < 0) == shown.xy("this run")[1, -1]
     assert shown.numbers()[2] == round(shown.xy("exact mean")[1, -1], 1)
-    assert not box(steps=2500).bars("sampled counts")[1].any()
+    assert not box(steps=said("first # steps")).bars("sampled counts")[1].any()
     assert box(steps=2550).bars("sampled counts")[1].any()
 
 
 @claim(
-    "Press **The start**, and then the play button.",
+    "Press **The start**, and then **Play**.",
     "falls quickly at first, and then more and more slowly",
 )
 def test_the_count_follows_the_exact_mean():
@@ -276,10 +283,10 @@ def test_ten_runs_follow_the_exact_mean(lesson):
 @claim(
     "\\,P(1) = 6\\,P(0)$",
     "They are therefore 1/16, 4/16, 6/16, 4/16 and 1/16.",
-    "a long run still spends these fractions of its steps at the five counts",
+    "the fraction of all the steps in a long run",
     "Each rectangle is one of the 16 microstates",
     "the five stacks hold 1, 4, 6, 4 and 1 microstates",
-    "we get exactly the stationary distribution",
+    "the numbers 1, 4, 6, 4, 1 count the microstates",
     "Neither: each has probability 1/16. But the *macrostate* $n_L = 2$ is 6 times as probable",
 )
 def test_four_particles_by_hand(lesson, said):
@@ -292,30 +299,28 @@ def test_four_particles_by_hand(lesson, said):
     stack_of = {text.get_text(): text.get_position()[0] for text in panel.texts}
     assert stack_of == {"".join(sides): sides.count("L") for sides in product("LR", repeat=4)}
     stacks = np.bincount(list(stack_of.values()))
-    assert stacks.tolist() == said("hold #, #, #, # and # micro")
+    assert stacks.tolist() == said("hold #, #, #, # and # micro") == said("#, #, #, #, # count")
     assert stacks * said("each has probability #.") == pytest.approx(stationary)
 
 
 @claim(
     "= 20$ microstates, so $P(3) = 20/64$",
     "so $P(6) = 1/64$",
-    "= 10$ such microstates, out of $2^5 = 32$. So $P(2) = 10/32$.",
     "the count has the variance 250 and the standard deviation 16",
     "$0.500 \\pm 0.016$",
     "whose standard deviation is 16",
 )
 def test_the_examples_of_the_binomial_distribution(said):
-    five, six = (np.bincount([sum(each) for each in product((0, 1), repeat=n)]) for n in (5, 6))
+    six = np.bincount([sum(each) for each in product((0, 1), repeat=6)])
     assert [six[3], six[3] / six.sum()] == said("= #$ microstates, so $P(3) = #$")
     assert six[6] / six.sum() == said("P(6) = #$")
-    assert [five[2], five[2] / five.sum()] == [said("= #$ such"), said("P(2) = #$")]
     count = stats.binom(1000, 0.5)
     assert [count.var(), round(count.std())] == said("variance # and the standard deviation #")
     assert round(count.std()) == said("deviation is #")
     assert [count.mean() / 1000, round(count.std() / 1000, 3)] == said("$# \\pm #$")
 
 
-@claim("they follow the binomial distribution", "almost always between 450 and 550")
+@claim("each count. They follow the binomial distribution", "almost always between 450 and 550")
 def test_a_long_run_is_binomial(lesson, said):
     cell = lesson("# Plot: the histogram of the long run")
     heights = [bar.get_height() for bar in cell.panels[0].patches]
@@ -324,7 +329,7 @@ def test_a_long_run_is_binomial(lesson, said):
     assert np.mean((cell.names["counts"] >= low) & (cell.names["counts"] <= high)) > 0.995
 
 
-@claim("in runs of this length, its typical error is about 6%")
+@claim("with twenty seeds shows that its typical error is about 6%")
 def test_the_long_run_has_a_typical_seed(lesson, said):
     cell = lesson("2_000_000")
     kept = [every_twentieth_count(seed) for seed in SEEDS]
@@ -402,6 +407,7 @@ def test_the_histogram_is_worth_few_draws(lesson, said):
     "Over all steps, the histogram follows the binomial curve.",
     "odd counts never occur, and even counts are twice as probable",
     "only after 2, 4, 6, … steps",
+    "but one half of it remains true",
     "so averages over a long run are right",
     "the parity always depends on the start",
     "at which the count is always odd. This hardly changes the variance. But it would double",
@@ -422,8 +428,10 @@ def test_even_steps_make_a_comb(lesson):
 @claim(
     "later returns to all-left several times",
     "A box of 12 is run for twice as many steps.",
-    "Each box starts from all-left and makes $50N$ steps. The horizontal axis is $t/N$.",
-    "Triangles mark the returns to all-left, after the first equal split.",
+    "Each box starts from all-left and makes $50N$ steps.",
+    "A triangle marks each return to all-left.",
+    "We count returns only after the box has first reached an equal split.",
+    "When the box of 6 returned to all-left, its entropy fell back to 0.",
     "Raise the small $N$ to 12. There are usually no returns.",
     guide="Hardly ever: four returns at 6, and none at 12.",
     demos="A box of 6 returns to all-left several times.",
@@ -432,34 +440,40 @@ def test_the_returns_die_out():
     assert sizes().number("returns") == 4
     assert [len(sizes(small=n).panels[0].lines[0].get_xdata()) - 1 for n in (6, 12)] == [300, 600]
     assert usually(lambda seed: returns(seed=seed) >= 2)
-    assert usually(lambda seed: returns(small=12, seed=seed) == 0)
+    assert usually(lambda seed: returns(small=12, large=50, seed=seed) == 0)
     assert sizes(small=12).panels[0].lines[0].get_ydata()[2] == 1  # a bounce, and not counted
 
 
 @claim(
-    "Hardly ever. All-left has probability $1/2^N$, so six more particles make it $2^6 = 64$ times",
-    "The box of 6 returns 4 times.",
-    "2/64 = 1/8$ of a return per run",
-    "That is one return in about 8 runs.",
+    "Hardly ever. All-left has probability $1/2^N$, so on average a box returns once in $2^N$",
+    "The box of 6 makes 300 steps, so we expect $300/64 \\approx 5$ returns.",
+    "The box of 12 makes 600 steps, and $600/4096 \\approx 1/7$.",
+    "That is one return in about 7 runs.",
 )
-def test_one_run_in_eight_returns_with_twelve(said):
-    step, early, evened, back = transitions(12), np.eye(13)[12], np.zeros(13), 0
-    for _ in range(600):
-        early, evened = early @ step, evened @ step
-        evened[6], early[6] = evened[6] + early[6], 0
-        back, evened[12] = back + evened[12], 0
-    assert round(1 / back) == said("in about # runs")
-    assert sizes().number("returns") == said("returns # times")
-    assert said("= #$ of a return") == pytest.approx(600 / 2**12, rel=0.2)
+def test_a_box_of_twelve_returns_once_in_seven_runs(said):
+    def expected_returns(particles, steps, only_the_first=False):
+        step, half, back = transitions(particles), particles // 2, 0
+        early, evened = np.eye(particles + 1)[-1], np.zeros(particles + 1)
+        for _ in range(steps):
+            early, evened = early @ step, evened @ step
+            evened[half], early[half] = evened[half] + early[half], 0
+            back += evened[-1]
+            if only_the_first:
+                evened[-1] = 0
+        return back
+
+    six, twelve = (expected_returns(n, said(f"of {n} makes # steps")) for n in (6, 12))
+    assert round(six) == said("approx #$ returns")
+    assert round(1 / twelve) == said("in about # runs") == round(1 / said("4096 \\approx #$"))
+    back = expected_returns(12, 600, only_the_first=True)
     runs = [mclib.two_sided_box(12, 12, 600, rng=seed) for seed in range(1, 501)]
     seen = sum(12 in run[np.argmax(run == 6) :] for run in runs)
     assert stats.binomtest(seen, 500, back).pvalue > 1e-6
 
 
 @claim(
-    "The left panel shows the fraction on the left",
-    "The right panel shows the standard deviation",
-    "The text under the picture gives the numbers.",
+    "The first panel shows the fraction $n_L/N$ against $t/N$",
+    "The second panel shows the standard deviation",
     "The small box moves over the whole range from 0 to 1.",
     "The large box falls to 1/2, and stays near it.",
     "Both standard deviations lie on the line",
@@ -494,18 +508,21 @@ def test_a_large_box_follows_one_curve():
 
 @claim(
     "the entropy rises at first, but it often falls again",
-    "it rises to its largest possible value",
-    "the largest drop in $S$ is between 3 and 5",
-    "Compared with 689, such a drop is almost too small to see.",
+    "it rises to its largest possible value, and seems to stay there",
+    "In both runs, the entropy falls a few units below its largest value.",
+    "For 10 particles, this is a large part of the entropy.",
+    "it is less than 1% of the entropy, and is hard to see in the picture",
 )
 def test_entropy_falls_only_in_a_small_box(lesson, said):
     cell = lesson("largest possible entropy")
     small, large = (panel.lines[0].get_ydata() for panel in cell.panels)
     highest = [panel.lines[1].get_ydata()[0] for panel in cell.panels]
     assert [small[0], large[0], small.max(), large.max()] == pytest.approx([0, 0, *highest])
-    low, high = said("between # and #")
-    assert all(low < np.max(np.maximum.accumulate(run) - run) < high for run in (small, large))
-    assert round(highest[1]) == said("Compared with #,")
+    lowest = [run[run.argmax() :].min() for run in (small, large)]
+    printed = np.reshape(lesson("peak = ").numbers(), (2, 2)).T
+    assert printed == pytest.approx(np.array([highest, lowest]), abs=0.05)
+    assert 1 - lowest[0] / highest[0] > 0.5
+    assert 100 * (1 - lowest[1] / highest[1]) < said("less than #%")
 
     def holds(seed):
         small, large = entropies(lesson, seed)
@@ -531,16 +548,44 @@ def test_the_entropy_is_shown_for_a_typical_seed(lesson):
 
 @claim(
     "an equal split has $S = \\ln 6 = 1.79$",
-    "has $2.7 \\times 10^{299}$ microstates, and $S = 689$",
-    "for large $N$ this is extremely improbable",
+    "means $2.7 \\times 10^{299}$",
+    "its entropy rises from 0 to 689.5",
+    "a noticeable fraction of its entropy, but this is extremely improbable",
     "in almost all microstates, the particles are divided nearly equally",
 )
-def test_the_entropies_of_the_example(said):
+def test_the_entropies_of_the_example(lesson, said):
     ways, entropy = said("\\ln # = #$")
     assert (ways, entropy) == (math.comb(4, 2), round(math.log(6), 2))
-    assert said("has $#$ microstates") == pytest.approx(math.comb(1000, 500), rel=0.01)
-    assert said("and $S = #$") == round(math.log(math.comb(1000, 500)))
+    ways, entropy = lesson("microstates = ").numbers()
+    assert [ways, said("means $#$")] == pytest.approx(2 * [math.comb(1000, 500)], rel=0.01)
+    assert entropy == said("0 to #") == round(math.log(math.comb(1000, 500)), 1)
     assert sum(math.comb(1000, n) for n in range(400)) / 2**1000 < 1e-9
+
+
+@claim(
+    "shows 100 steps of this box, with a triangle at each visit to all-left",
+    "The number between two triangles is the return time.",
+    "Some return times are much shorter than 16 steps, and others are longer.",
+)
+def test_the_return_times_differ_widely(lesson, said):
+    cell, mean = lesson("# Plot: the returns of a box"), said("than # steps")
+    (panel,) = cell.panels
+    run, marks = panel.lines[0].get_ydata(), panel.lines[1].get_xdata()
+    assert np.array_equal(marks, np.flatnonzero(run == 4))
+    assert [int(text.get_text()) for text in panel.texts] == np.diff(marks).tolist()
+
+    def waits(seed):
+        counts = mclib.two_sided_box(4, 4, said("shows # steps"), rng=seed)
+        return np.diff(np.flatnonzero(np.append(4, counts) == 4))
+
+    typical = first_typical(lambda seed: len(waits(seed)))
+    assert np.array_equal(waits(typical), np.diff(marks))
+
+    def holds(seed):
+        return waits(seed).min() <= mean / 2 and waits(seed).max() > mean
+
+    assert holds(typical)
+    assert usually(holds)
 
 
 @claim(
