@@ -83,9 +83,9 @@ def shifted_gaussian() -> Explorer:
         plots.shade(shapes, [threshold, 12], 0, 9, label="failure")
         tail = np.linspace(threshold, threshold + 3, 60)
         times = float(f"{0.44 / plots.gaussian(threshold):.0e}")  # a round number
-        integrand = times * plots.gaussian(tail)
-        plots.shade(shapes, tail, 0, integrand, REJECTED, label="integrand")
-        tallest = plots.histogram(shapes, x, np.linspace(-3, 12, 46))  # translucent, so on top
+        outline = np.append(threshold, tail), np.append(0, times * plots.gaussian(tail))
+        shapes.plot(*outline, color=REJECTED, lw=2, zorder=4, label="integrand")
+        tallest = plots.histogram(shapes, x, np.linspace(-3, 12, 46))
         plots.exact(shapes, grid, plots.gaussian(grid), "p", linestyle=":")
         shapes.plot(grid, plots.gaussian(grid - shift), "--", color=PROPOSED, lw=2.5, label="g")
         limits = (-3, 12), (0, plots.room_for(tallest, 0.5))

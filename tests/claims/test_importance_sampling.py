@@ -1,3 +1,4 @@
+import re
 from functools import cache
 
 import numpy as np
@@ -9,11 +10,18 @@ from claims import SEEDS, claim, usually
 from mclib import explore
 from mclib.methods.doubts import collected
 from mclib.methods.tails import pareto_index
+from project import LESSONS, source
 from shown import Shown, see
 
 NOT_CLAIMS = claim(
     "This suggests that we should add up",
-    "Such jumps are a warning sign.",
+    "Such jumps warn us",
+    "As before, $\\sigma$ is the standard deviation of the terms.",
+    "Let us derive the exact curve",
+    "To count the wrong runs",
+    "`np.argsort` lists the row numbers",
+    "`wrong[group]` selects the runs",
+    "An upper bound makes the error bar safe only if",
     "The points should be where the integrand",
     "Next is the rare event",
     "the points are placed without randomness",
@@ -45,22 +53,17 @@ def probability(shown):
     return value * 10**exponent, error * 10**exponent
 
 
-@cache
-def run(k, n, seed):
-    """The library's estimate from the points that the explorer draws, and its doubts."""
+def doubts(k, n, seed):
+    """The library's doubts about the points that the explorer draws."""
     with collected() as found:
-        result = mclib.importance(
+        mclib.importance(
             lambda x: x**4,
             lambda x: (k + 1) * x**k,
             lambda n, rng: (1 - rng.random(n)) ** (1 / (k + 1)),
             n,
             rng=seed,
         )
-    return result, [doubt.cause for doubt in found]
-
-
-def doubts(k, n, seed):
-    return run(k, n, seed)[1]
+    return [doubt.cause for doubt in found]
 
 
 @claim(
@@ -78,7 +81,10 @@ def test_moving_one_power_nearly_halves_the_error(lesson):
 )
 def test_the_table_of_powers(lesson):
     table = np.array(rows(lesson("points saved")))
-    _, measured, exact, saved = table.T
+    factor, k, value, error, measured, exact, saved = table.T
+    assert k.tolist() == (factor - 1).tolist() == [0, 1, 2, 3, 4]
+    assert (abs(value - 0.2) <= 3 * error).all()
+    assert error == pytest.approx(measured / 100, abs=1e-4)
     assert (np.diff(measured) < 0).all()
     assert measured[-1] == 0
     sigmas = np.array([4 / 15, 0.15, 0.0872872, 0.0408248, 0])
@@ -108,7 +114,7 @@ def test_past_perfect_the_sigma_returns_and_the_opening_does_not_tell():
     "The left panel shows $g$ and the ideal density",
     "The right panel shows the exact $\\sigma$ against $k$",
     "gives the estimate and $\\sigma$",
-    "You can ignore these two numbers",
+    'Ignore its "effective sample size" and "Pareto k"',
     "The middle panel shows the term $f/g$ against $x$",
     "Slide $k$ from 0 to 4.",
     "approaches the ideal one, the terms become equal, and $\\sigma$ falls to zero",
@@ -128,7 +134,7 @@ def test_up_to_four_everything_improves():
 
 
 @claim(
-    "Set $k = 7$, which is past the ideal power (the button **Past it**).",
+    "Press **Past it** ($k = 7$).",
     "large at small $x$, where $g$ puts almost no points",
 )
 def test_past_it_the_large_terms_are_rarely_drawn(lesson):
@@ -143,16 +149,18 @@ def test_past_it_the_large_terms_are_rarely_drawn(lesson):
 
 
 @claim(
-    "Set $k = 12$, which is much too large (the button **Overshoot**).",
-    "usually more than 20 times the integral",
+    "Press **Overshoot** ($k = 12$).",
+    "usually above 10, which is 50 times the integral",
     "The exact $\\sigma$ is infinite.",
     "the measured $\\sigma$ jumps to another finite number",
     "The ten largest terms, in the middle panel, are far above a typical term.",
     guide="then huge terms, and a measured σ that jumps, while the exact σ is infinite.",
 )
-def test_overshoot_shows_its_huge_terms_and_a_jumping_sigma():
+def test_overshoot_shows_its_huge_terms_and_a_jumping_sigma(said):
+    above, times = said("above #, which is # times")
+    assert above == times * 0.2
     views = {seed: power("Overshoot", seed=seed) for seed in SEEDS}
-    assert usually(lambda seed: views[seed].xy("ten largest")[1].max() > 24 * 0.2)
+    assert usually(lambda seed: views[seed].xy("ten largest")[1].max() > above)
     for view in views.values():
         largest = view.xy("ten largest")[1].max()
         assert largest < view.panels[1].get_ylim()[1]
@@ -165,7 +173,6 @@ def test_overshoot_shows_its_huge_terms_and_a_jumping_sigma():
 
 
 @claim(
-    "The $N$ axis is logarithmic",
     "all three running estimates settle on the exact value",
     "jumps up when one huge term arrives, and then falls slowly",
 )
@@ -218,7 +225,27 @@ def test_the_effective_size_restates_the_error_bar(lesson):
 
 
 @claim(
-    "the 300 largest terms against their rank",
+    "the estimates of the first 50 runs against their $N_\\text{eff}$, with bars of two standard",
+    "Towards the right, the bars become shorter and the estimates become lower.",
+    "the wrong runs, whose bars do not reach 0.2, lie on the right",
+)
+def test_the_wrong_runs_have_large_effective_sizes(lesson, said):
+    (panel,) = lesson("# Plot: the error bars").panels
+    other, wrong = (  # for each run: its effective size, and the two ends of its bar
+        np.array([(x, low, high) for (x, low), (_, high) in each.lines[2][0].get_segments()])
+        for each in panel.containers
+    )
+    assert ((other[:, 1] <= 0.2) & (other[:, 2] >= 0.2)).all()
+    assert (wrong[:, 2] < 0.2).all()
+    size, low, high = np.vstack([other, wrong]).T
+    assert len(size) == said("first # runs")
+    assert stats.spearmanr(size, high - low).statistic < -0.9
+    assert stats.spearmanr(size, high + low).statistic < -0.5
+    assert np.median(wrong[:, 0]) > np.quantile(other[:, 0], 0.75)
+
+
+@claim(
+    "the median term against its rank, up to rank 300",
     "so that the curves end at the same point",
     "the terms fall more slowly than the dashed line",
     "For $k = 16$ they fall faster.",
@@ -227,7 +254,7 @@ def test_the_effective_size_restates_the_error_bar(lesson):
     "\\xi = \\frac{k - 4}{k + 1}",
 )
 def test_the_ranked_terms_follow_a_power_law(lesson):
-    cell = lesson("# Plot: the 300 largest")
+    cell = lesson("# Plot: the median term")
     border = cell.xy("ξ = 1/2")[1]
     for k, side in ((6, -1), (16, 1)):
         rank, size = cell.xy(f"power k = {k}")
@@ -239,8 +266,10 @@ def test_the_ranked_terms_follow_a_power_law(lesson):
 
 
 @claim(
-    "Both estimates are close to the exact values, and on the correct side of 1/2.",
-    "gives $\\xi$ with an error of about 0.1",
+    "Both estimates agree with the exact values, within two standard errors.",
+    "Both are on the correct side of 1/2.",
+    "is about $(1 + \\xi)/\\sqrt M$",
+    "$1.5/\\sqrt{300} = 0.09$",
     "by a quicker method, and keeps at most the 1,000 largest terms",
     "is close to its exact value, $8/13 = 0.62$",
     "Both explorers print the result",
@@ -248,16 +277,21 @@ def test_the_ranked_terms_follow_a_power_law(lesson):
     "A negative $\\xi$ describes excesses with an upper bound",
     "The terms have an upper bound, and the estimated $\\xi$ is negative.",
 )
-def test_the_lessons_pareto_k_is_the_librarys(lesson):
+def test_the_lessons_pareto_k_is_the_librarys(lesson, said):
     cell = lesson("def estimate_xi")
-    assert all(abs(fitted - exact) < 0.1 for _, fitted, exact in rows(cell))
-    assert [fitted > 0.5 for _, fitted, _ in rows(cell)] == [False, True]
+    assert all(abs(fitted - exact) < 2 * error for _, fitted, error, exact in rows(cell))
+    assert [fitted > 0.5 for _, fitted, _, _ in rows(cell)] == [False, True]
+    excesses = stats.genpareto(1 / 2).rvs((200, 300), random_state=1)
+    fits = [pareto_index(np.sort(excess)) for excess in excesses]
+    assert np.std(fits) == pytest.approx(said("{300} = #"), rel=0.2)  # 4 times 1 / √(2 × 200)
     printed = [power("Overshoot", seed=seed).number("Pareto k") for seed in SEEDS]
     assert np.sqrt(np.mean(np.square(np.subtract(printed, 8 / 13)))) == pytest.approx(0.1, abs=0.04)
     assert printed[0] == round(8 / 13, 1)
     for seed in SEEDS[:4]:
         terms = cell.names["power_terms"](12, 10_000, np.random.default_rng(seed))
-        assert cell.names["estimate_xi"](terms) == pytest.approx(printed[seed - 1], abs=0.06)
+        xi, error = cell.names["estimate_xi"](terms)
+        assert xi == pytest.approx(printed[seed - 1], abs=0.06)
+        assert error == pytest.approx((1 + xi) / np.sqrt(300))
     for n in (10_000, 200_000):
         (cause,) = doubts(12, n, 1)
         assert f"Pareto k is {power('Overshoot', n=n).number('Pareto k')};" in cause
@@ -289,56 +323,44 @@ def test_a_high_pareto_k_is_excused_in_two_ways(f, warns):
 
 @claim(
     "If the run is long enough, this can work even when no huge term has been drawn.",
-    "it most often misses the *wrong* runs",
-    "With 200 points, the library warns in only about 20% of the wrong runs",
-    "but in about 70% of the other runs",
-    "With 2,000 points, it warns in about 50% of the wrong runs.",
-    "It needs 10,000 points to warn in about 90% of them.",
+    "With 200 points, the warning appears in most of the other runs, but in few of the wrong runs.",
+    "With 10,000 points, the warning appears in most of the wrong runs too.",
 )
-def test_the_warning_misses_the_wrong_runs_most(said):
-    def warnings_in(n):
-        results, causes = zip(*(run(16, n, seed) for seed in range(100)), strict=True)
-        wrong = np.array([abs(result.value - 0.2) > 2 * result.error for result in results])
-        warned = np.array([bool(cause) for cause in causes])
-        return warned[wrong], warned[~wrong]
-
-    def agrees(warned, percent):
-        return stats.binomtest(warned.sum(), len(warned), percent / 100).pvalue > 0.01
-
-    for words in (
-        "With # points, the library warns in only about #%",
-        "With # points, it warns in about #%",
-        "needs # points to warn in about #%",
-    ):
-        n, percent = said(words)
-        wrong, right = warnings_in(int(n))
-        assert agrees(wrong, percent)
-        assert wrong.mean() < right.mean()
-    wrong, right = warnings_in(200)
-    assert agrees(right, said("#% of the other runs"))
-    assert not agrees(wrong, 100 * right.mean())
+def test_the_warning_misses_the_wrong_runs_most(lesson):
+    n, caught, wrong, needless, other = np.array(rows(lesson("wrong_runs, other_runs"))).T
+    assert n.tolist() == [200, 2000, 10_000]
+    assert (wrong + other == 100).all()
+    assert (caught / wrong < needless / other).all()
+    assert (np.diff(caught / wrong) > 0).all()
+    assert caught[0] / wrong[0] < 1 / 3
+    for warned, runs in ((needless[0], other[0]), (caught[-1], wrong[-1])):
+        assert stats.binomtest(int(warned), int(runs), alternative="greater").pvalue < 0.01
 
 
 @claim("The warning says that a few large terms make up much of the sum")
 def test_the_library_warns_of_long_runs_and_misses_short_ones(lesson):
-    assert "A few large terms dominate" in lesson("catch_warnings").text
-    assert "Pareto k is 0.7" in lesson("catch_warnings").text
-    assert sum(bool(doubts(16, 10_000, seed)) for seed in range(100)) > 90
-    assert 35 <= sum(not doubts(16, 200, seed) for seed in range(100)) <= 65
+    text = lesson("print(sentences[0])").text
+    assert "A few large terms dominate" in text
+    assert "Pareto k is 0.7" in text
+    short, _, long = (row[1] + row[3] for row in rows(lesson("wrong_runs, other_runs")))
+    assert long > 90
+    assert 35 <= 100 - short <= 65
     assert usually(lambda seed: not doubts(6, 10_000, seed))
 
 
 @claim(
     "most likely none fails",
     "with an error of only 2%",
-    "Most runs see no failure at all.",
+    "10,000 points from $p$ contain only 0.3 failures on average",
     "The estimate agrees with the exact $P$, and its error is about 2%.",
     "half of the points are failures",
     "or about 80 million points",
     "here $P = 3.167 \\times 10^{-5}$",
 )
 def test_a_shift_does_the_work_of_millions(lesson, said):
-    assert lesson("np.sum(x > 4)").numbers().count(0) > 5
+    n, failures = said("# points from $p$ contain only # failures")
+    assert failures == round(n * TAIL, 1)
+    assert stats.binom(n, TAIL).pmf(0) > 0.7
     cell = lesson("weight = ")
     terms = cell.names["terms"]
     assert np.mean(terms > 0) == pytest.approx(0.5, abs=0.025)
@@ -357,7 +379,6 @@ def test_a_shift_does_the_work_of_millions(lesson, said):
     "and the integrand $h\\,p$, greatly magnified",
     "The part fails in the shaded region.",
     "The points lie far to the right of the integrand",
-    "no points where the integrand is largest",
 )
 def test_too_far_is_worse_than_no_shift_and_the_opening_does_not_tell():
     shown = shifted("Too far")
@@ -366,7 +387,7 @@ def test_too_far_is_worse_than_no_shift_and_the_opening_does_not_tell():
     x, heights = shown.bars()
     assert heights[x < 4].sum() == 0
     assert heights[x < 5].sum() < 1e-3 * heights.sum()
-    x, y = (half[len(half) // 2 :][::-1] for half in shown.xy("integrand"))
+    x, y = shown.xy("integrand")
     assert np.trapezoid(y[x <= 5], x[x <= 5]) / np.trapezoid(y, x) == pytest.approx(0.99, abs=0.005)
     assert np.trapezoid(y, x) == pytest.approx(3000 * TAIL, rel=0.01)
     assert shown.xy("failure")[0].min() == 4
@@ -376,13 +397,11 @@ def test_too_far_is_worse_than_no_shift_and_the_opening_does_not_tell():
 
 
 @claim(
-    "shows the exact $\\sigma/P$ against the shift, on a logarithmic axis",
-    "to get the standard error as a fraction of $P$",
-    "The curve stops at the shift that you have chosen.",
+    "shows the exact $\\sigma/P$ up to your chosen shift, on a logarithmic axis",
     "The dot is the measured $\\sigma$ divided by the estimate.",
-    "$\\sigma/P = 2$ gives $2/100$, an error of 2%",
-    "compares the estimate with the exact $P$",
-    "up to 4.25 (**About right**)",
+    "$\\sigma/P = 2$ means an error of $2/\\sqrt{10{,}000} = 2\\%$",
+    "Press **No shift**. No point is a failure.",
+    "slide $\\mu$ up to 4.25",
     "centred on the integrand, and the exact $\\sigma$ is about 80 times smaller",
     guide="No hits; 2% error;",
 )
@@ -406,22 +425,27 @@ def test_the_best_shift_is_near_the_start_of_the_tail():
     "Press **Too far**",
     "Most estimates are at least ten times too small, and their error bars do not show it.",
     "The estimated $\\xi$, about 3, warns us",
-    "No term is larger than the weight at $x = 4$",
+    "Under the picture, `(8 ± 4)e-08` means",
+    "no term is larger than the weight at $x = 4$",
+    "$e^{40.5 - 36} = 90$, about 3 million times $P$",
     "so large that 10,000 points cannot measure it",
-    "Even if one term $t$ is the whole sum",
+    "The ratio is largest if one term $t$ is the whole sum.",
+    "Then the estimate is $t/N$",
     "So the fit cannot detect the bound.",
-    "the ratio is only about $\\sqrt N = 100$",
+    "= \\sqrt N$, which is only 100",
     "one run cannot give a large value for this ratio",
     "These terms do have an upper bound",
     "no term in the run comes near that bound",
     "lies far below the exact curve",
     guide="in this sample, an answer hundreds of times too small, with a Pareto k of 3.",
 )
-def test_too_far_is_far_too_small_and_the_pareto_k_says_so():
+def test_too_far_is_far_too_small_and_the_pareto_k_says_so(said):
+    bound = stats.norm.pdf(4) / stats.norm(9).pdf(4)
+    assert said("= #$, about # times") == [round(bound), round(bound / TAIL, -6)]
+
     def holds(seed):
         shown = shifted("Too far", seed=seed)
         value, error = probability(shown)
-        bound = np.exp(9**2 / 2 - 9 * 4)
         return (
             10 * value < TAIL
             and TAIL - value > 10 * error
@@ -434,11 +458,36 @@ def test_too_far_is_far_too_small_and_the_pareto_k_says_so():
     assert stats.variation([1] + [0] * 9_999) == pytest.approx(100, rel=1e-3)
     assert 200 < TAIL / probability(shifted("Too far"))[0] < 1000
     assert round(shifted("Too far").number("Pareto k")) == 3
+    assert "(8 ± 4)e-08" in shifted("Too far").text
 
 
 @claim(
+    "\\sigma^2 = e^{\\mu^2}\\,Q(4 + \\mu) - P^2.",
+    "with $f = h\\,p$",
+    "then $f$ is zero",
+    "is $p$ times the weight $p/g$",
+    "The best of these shifts is $\\mu = 4$",
+    "Its $\\sigma/P = 2.1$",
+)
+def test_the_variance_for_the_rare_event(lesson, said):
+    def by_quadrature(mu):
+        square = integrate.quad(
+            lambda x: (stats.norm.pdf(x) / TAIL) ** 2 / stats.norm.pdf(x - mu), 4, 12
+        )[0]
+        return np.sqrt(square - 1)
+
+    shifts, printed = np.array(rows(lesson("P = stats.norm.sf(4)"))).T
+    assert printed == pytest.approx([by_quadrature(mu) for mu in shifts], abs=0.05)
+    assert printed == pytest.approx(np.interp(shifts, *shifted("Too far").xy("exact")), abs=0.05)
+    assert shifts[printed.argmin()] == said("is $\\mu = #$")
+    assert printed.min() == said("P = #$")
+
+
+@claim(
+    "The same choice works for much rarer events.",
     "where $P$ is one in a billion",
-    "the error is still only 3%",
+    "Set $\\mu$ to 6 too.",
+    "The error is still only about 3% of the estimate.",
     "by a factor of thousands or millions",
 )
 def test_one_in_a_billion_to_three_per_cent():
@@ -501,18 +550,25 @@ def test_an_integral_to_infinity():
 
 @claim(
     "uniformly with probability 0.1",
-    "At $k = 3$ the variance becomes 2.4 times as large.",
-    "At $k = 16$, $\\sigma$ falls from infinity to 0.26, about that of uniform points.",
+    "At $k = 3$, the code gives $\\sigma = 0.063$. Without the mixture, $\\sigma$ was 0.041.",
+    "the variance becomes 2.4 times as large",
+    "At $k = 16$, it gives $\\sigma = 0.26$, about that of uniform points.",
 )
-def test_the_cost_and_the_benefit_of_a_defensive_mixture(said):
+def test_the_cost_and_the_benefit_of_a_defensive_mixture(lesson, said):
     def variance(k, uniform):
         def square(x):
             return x**8 / ((1 - uniform) * (k + 1) * x**k + uniform)
 
         return integrate.quad(square, 0, 1)[0] - 0.2**2
 
-    uniform, (good, rise) = said("probability #"), said("$k = #$ the variance becomes # times")
-    narrow, sigma = said("$k = #$, $\\sigma$ falls from infinity to #")
+    uniform, rise = said("probability #"), said("becomes # times")
+    good, mixed = said("$k = #$, the code gives $\\sigma = #$")
+    narrow, sigma = said("$k = #$, it gives $\\sigma = #$")
+    (code,) = re.findall(r"```python\n(.*?)```", source(LESSONS[5], "markdown"), re.S)
+    for k, stated, digits in ((good, mixed, 3), (narrow, sigma, 2)):
+        cell = lesson("import mclib").again(1, code.replace("= 16,", f"= {k},"))
+        assert round(cell.number(), digits) == stated
+    assert round(variance(good, 0) ** 0.5, 3) == said("was #")
     assert round(variance(good, uniform) / variance(good, 0), 1) == rise
     assert round(variance(narrow, uniform) ** 0.5, 2) == sigma
     assert variance(narrow, uniform) == pytest.approx(variance(narrow, 1), rel=0.05)
@@ -521,10 +577,11 @@ def test_the_cost_and_the_benefit_of_a_defensive_mixture(said):
 @claim(
     "divide the area under $x^4$ into eight strips",
     "have narrower strips where they are closer together",
-    "about $Ng$ points per unit length",
+    "so it gets about $Ng\\,dx$ points",
     "a strip of width about $1/(Ng)$",
-    "With $N = 8$ and $g = 2$, for example, the width is 1/16.",
-    "The strip has the height $f$",
+    "$g = 2x$ is about 2 near $x = 1$",
+    "the last strip has a width of about 1/16",
+    "A strip has the height $f$",
 )
 def test_a_strip_has_the_width_one_over_n_g(lesson, said):
     uniform, rising = lesson("# Diagram: eight points").panels
@@ -534,7 +591,7 @@ def test_a_strip_has_the_width_one_over_n_g(lesson, said):
         assert widths.sum() == pytest.approx(1)
         assert heights == pytest.approx(x**4)
         assert widths[1:] == pytest.approx(1 / (8 * g(x[1:])), rel=0.02)  # g is 0 in the first
-    assert said("width is #") == pytest.approx(widths[-1], rel=0.04)
+    assert said("width of about #") == pytest.approx(widths[-1], rel=0.04)
 
 
 @claim("almost zero in the shaded region", "half of its area is in that region")
@@ -565,7 +622,7 @@ def test_three_points_by_hand(lesson, said):
 @claim(
     "\\sqrt{1/9 - 1/25} = 0.267",
     "\\sqrt{1/16 - 1/25} = 0.15",
-    "$1 - 0.15^2/0.267^2 = 0.68$",
+    "$0.15^2/0.267^2 = 32\\%$ as many points as $k = 0$. It saves the other 68%.",
     "our formula gives $3/\\sqrt{16} = 0.75$, and the shortcut gives $3/\\sqrt7 = 1.13$",
 )
 def test_the_worked_standard_deviations(said):
@@ -575,7 +632,7 @@ def test_the_worked_standard_deviations(said):
 
     assert said("1/9 - 1/25} = #") == round(sigma(0), 3)
     assert said("1/16 - 1/25} = #") == pytest.approx(sigma(1))
-    assert said("0.267^2 = #") == round(1 - (sigma(1) / sigma(0)) ** 2, 2)
+    assert said("0.267^2 = #") == 100 - said("other #%") == round(100 * (sigma(1) / sigma(0)) ** 2)
     assert said("{16} = #") == pytest.approx(sigma(1) / 0.2)
     cube = stats.beta(1 / 3, 1)  # of a uniform number
     assert said("sqrt7 = #") == round(cube.std() / cube.mean(), 2)
