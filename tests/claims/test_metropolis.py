@@ -16,19 +16,12 @@ from shown import see
 
 NOT_CLAIMS = claim(
     "measures such disagreement",
-    "To sample $w$, the walker must reject",
     "Press **Trapped**, which is shown next.",
     "A common rule is to adjust",
-    "No formula gives the length of the burn-in",
-    "Also run chains from several starting points",
     "No test made on a chain can reveal",
     "This is why you should use several starting points",
-    "The first points of a chain depend on its start",
-    "We discard them. The discarded part is called",
-    "Here is the same explorer, with a start far from the peak",
     "We discard 1,000 steps, and average the rest.",
     "The next cell gives the two means",
-    'The next section explains "burn-in".',
 )
 TARGET = stats.norm(0, np.sqrt(2.5))
 CHAIN, WALKERS = explore.metropolis_chain(), explore.walkers()
@@ -43,6 +36,7 @@ def chain(preset=None, **moves):
     return see(CHAIN, preset, **moves)
 
 
+@cache
 def walkers(preset=None, **moves):
     return see(WALKERS, preset, **moves)
 
@@ -58,6 +52,11 @@ def tau(shown):
 def histogram(panel):
     """The centres and heights of the bars that matplotlib's `hist` drew."""
     return np.array([(bar.get_center()[0], bar.get_height()) for bar in panel.patches]).T
+
+
+def misfit(shown):
+    x, heights = shown.bars()
+    return abs(heights - TARGET.pdf(x)).sum()
 
 
 def seed_of(cell):
@@ -80,6 +79,25 @@ def fractions(text):
 @pytest.fixture
 def quoted(request):
     return request.node.get_closest_marker("claim").kwargs["lesson"]
+
+
+@cache
+def long_walks(seed):
+    """The lesson's two walks of 200,000 steps, by step size. They use the same uniform numbers.
+
+    This is several times faster than the library. The tests compare it with what the lesson shows.
+    """
+
+    def positions(moves):
+        x = 0.0
+        for move, allowed in zip(moves, rises, strict=True):
+            if move * (x + x + move) < allowed:
+                x += move
+            yield x
+
+    move, u = np.random.default_rng(seed).random((200_000, 2)).T
+    rises = (-5 * np.log(u)).tolist()  # u < R if x² rises by less than this
+    return {d: np.fromiter(positions((d * (2 * move - 1)).tolist()), float) for d in (4, 0.2)}
 
 
 @cache
@@ -179,20 +197,22 @@ def test_the_lattice_crowd_goes_from_a_diamond_to_a_gaussian(lesson):
 
 
 @claim(
-    "Each repeated value is a rejected proposal. The estimate is close to the exact 2.5.",
+    "Each repeated value shows that a proposal was rejected. The estimate is close to the exact "
+    "2.5.",
+    "too small by the factor $\\sqrt\\tau = 2$",
     "About four steps are as good as one independent value, and the estimate agrees with 2.5.",
     "close to $\\langle x^2 \\rangle = 2.5$",
 )
 def test_the_first_walk_is_the_librarys_and_is_typical(lesson, said):
-    def library(seed):
-        return mclib.metropolis(lambda x: -0.2 * x * x, 0, 200_000, step=4, rng=seed).samples
-
     first = lesson("path = walk(")
-    assert first.names["path"] == pytest.approx(library(seed_of(first)))
+    library = mclib.metropolis(lambda x: -0.2 * x * x, 0, 200_000, step=4, rng=seed_of(first))
+    assert np.allclose(first.names["path"], library.samples, rtol=1e-6, atol=1e-12)
+    assert np.allclose(first.names["path"], long_walks(seed_of(first))[4])
     assert 0 in np.diff(first.numbers()[:10])
-    assert seed_of(first) == first_typical(lambda seed: np.mean(library(seed) ** 2))
+    assert seed_of(first) == first_typical(lambda seed: np.mean(long_walks(seed)[4] ** 2))
     memory, mean, error = lesson("values = path**2").numbers()
     assert round(memory) == said("About # steps")
+    assert round(memory**0.5, 1) == said("tau = #$")
     assert TARGET.var() == pytest.approx(said("rangle = #"))
     assert abs(mean - TARGET.var()) < error
 
@@ -237,27 +257,49 @@ def test_the_transition_probabilities_of_three_states(lesson, quoted):
     "\\tfrac14 p_2 + \\tfrac16 p_3 = p_1, \\qquad \\tfrac12 p_1 + \\tfrac12 p_2 + \\tfrac12 p_3 "
     "= p_3",
     "(p_1 + p_2 + p_3) = \\frac12$",
-    "$\\frac18 - \\frac14 p_1 + \\frac1{12} = p_1$, or $\\frac5{24} = \\frac54 p_1$",
+    "$\\frac14 (\\frac12 - p_1) + \\frac16 \\times \\frac12 = p_1$",
     "Its solution is $p_1 = \\frac16$, and so $p_2 = \\frac13$.",
     "is $\\frac16 \\times \\frac12 = \\frac1{12}$. The flow back is $\\frac12 \\times \\frac16 = "
     "\\frac1{12}$.",
     "the three fractions are $0, \\frac12, \\frac12$",
-    "= 0.208$. Further steps give 0.156 and 0.169, which approach $\\frac16 = 0.167$.",
+    "\\frac16 = 0.208$",
+    "Multiply it by 24, to get $3 - 6p_1 + 2 = 24p_1$.",
 )
 def test_the_stationary_distribution_of_three_states(quoted, said):
     exact = three_states()
     p = np.linalg.matrix_power(exact, 60)[0]
-    equations, third, substituted, solution, flows, after_one, _ = map(fractions, quoted)
+    equations, third, substituted, solution, flows, after_one, *_ = map(fractions, quoted)
     assert equations == pytest.approx([*exact[1:, 0], *exact[:, 2]])
     assert solution + third == pytest.approx(p) == np.arange(1, 4) / 6
-    assert substituted[0] - substituted[1] * p[0] + substituted[2] == pytest.approx(p[0])
-    assert substituted[3:] == pytest.approx([substituted[0] + substituted[2], 1 + substituted[1]])
+    assert substituted == pytest.approx([exact[1, 0], 1 - p[2], exact[2, 0], p[2]])
+    a, b, c, d = substituted
+    terms = said("by #, to") * np.array([a * b, a, c * d, 1])
+    assert terms == pytest.approx(said("$# - #p_1 + # = #p_1"))
+    assert terms[0] - terms[1] * p[0] + terms[2] == pytest.approx(terms[3] * p[0])
     flow = p[:, np.newaxis] * exact
     assert flow == pytest.approx(flow.T)
     assert flows == pytest.approx([p[0], exact[0, 2], flow[0, 2], p[2], exact[2, 0], flow[2, 0]])
     assert [0, *after_one] == pytest.approx(exact[0])
-    later = [round(np.linalg.matrix_power(exact, t)[0, 0], 3) for t in (2, 3, 4)]
-    assert later == said("= #$. Further steps give # and #,")
+    assert round((exact @ exact)[0, 0], 3) == said("frac16 = #$")
+
+
+@claim(
+    "The plot shows the fraction of the walkers in each state, against the step number. After "
+    "four steps, the fractions are very close to the stationary values $\\frac16$, $\\frac13$ and "
+    "$\\frac12$.",
+    "The printed table holds the flows in the last step. The entry in row $a$ and column $b$ "
+    "equals the entry in row $b$ and column $a$. This is detailed balance.",
+)
+def test_three_states_approach_detailed_balance(lesson, quoted, said):
+    exact, shown = three_states(), lesson("# Plot: the fractions in the three")
+    drawn = np.transpose([shown.xy(f"state {state}")[1] for state in (1, 2, 3)])
+    for t, row in enumerate(drawn):
+        assert row == pytest.approx(np.linalg.matrix_power(exact, t)[0])
+    p = np.array(fractions(quoted[0]))
+    assert abs(drawn[said("After # steps") :] - p).max() < 0.005
+    flows = np.reshape(lesson("history = [p]").numbers(), (3, 3))
+    assert (flows == flows.T).all()
+    assert flows == pytest.approx(p[:, np.newaxis] * exact, abs=0.0005)
 
 
 @claim(
@@ -280,8 +322,6 @@ def test_the_table_of_the_double_sum(lesson, said):
     "If $\\rho_k = 0.9^k$",
     "so $\\tau = 19$. Then 10,000 steps have an effective sample size of about 530.",
     "$1/\\sqrt{530} = 0.043$",
-    "A chain of 100,000 steps has $\\tau = 25$ and $\\sigma = 2$.",
-    "$100{,}000/25 = 4{,}000$. The standard error is $2/\\sqrt{4000} = 0.032$.",
 )
 def test_the_examples_of_an_effective_sample_size(said):
     memory, n, size = said("so $\\tau = #$. Then # steps have an effective sample size of about #")
@@ -290,13 +330,11 @@ def test_the_examples_of_an_effective_sample_size(said):
     assert round(n * variance) == memory
     assert round(1 / variance, -1) == size
     assert variance**0.5 == pytest.approx(said("{530} = #"), abs=0.0006)
-    n, memory, sigma = said("chain of # steps has $\\tau = #$ and $\\sigma = #")
-    assert said("$2/\\sqrt{#} = #") == [n / memory, round(sigma * (memory / n) ** 0.5, 3)]
 
 
 @claim(
     "the walker is almost at the peak of $w$. At its proposal, $w$ is only two thirds as large",
-    "(a) It moves with probability $R = 0.67$. This time $u = 0.42$, so it does.",
+    "It moves with probability $R = 0.67$. This time $u = 0.42$, so it does.",
     "The left panel shows $w$, the walker and its proposal.",
     guide="It does, since u = 0.42 is below R = 0.67. Step 6 is rejected, "
     "and the old point is recorded again.",
@@ -314,12 +352,12 @@ def test_the_opening_step_is_undecided_and_then_goes_to_lower_probability():
 
 
 @claim(
-    "The narrow middle panel compares $u$ with $R$.",
+    "The narrow middle panel is empty at first; it will compare $u$ with $R$.",
     "The slider divides each step into four stages",
     "The button **Step** shows the next stage.",
-    "Press it three times. The middle panel fills up to $R$, a bar marks $u$, and the "
+    "Press it three times. The middle panel is split at the height $R$, a bar marks $u$, and the "
     "walker follows an arrow to its proposal.",
-    "Continue to step 6, where the proposal is rejected and crossed out.",
+    'Continue to "6 verdict", where the proposal is rejected and crossed out.',
 )
 @pytest.mark.parametrize(("step", "moves"), [(2, False), (3, True), (6, False), (8, True)])
 def test_the_walker_moves_at_the_verdict_and_not_before(step, moves):
@@ -351,28 +389,15 @@ def test_rejections_are_level_pieces():
 
 
 @claim(
-    "Far from the peak, every proposal towards the peak is accepted, and almost none in the "
-    "other direction: from $x = 20$, the proposal $x' = 21$ has $R = 0.0003$. So the fraction is "
-    "about a half.",
-)
-def test_half_of_the_proposals_are_accepted_far_out(said):
-    assert round(TARGET.pdf(said("x' = #")) / TARGET.pdf(said("$x = #")), 4) == said("R = #")
-
-    def holds(seed):
-        moves = np.diff(trace(chain("Far start", seed=seed))[:80])
-        return 0.4 < np.mean(moves != 0) < 0.67 and np.mean(moves > 0) < 0.1
-
-    assert usually(holds)
-
-
-@claim(
-    "The result is too large, because the peak, where $x^2$ is small, loses the most points.",
+    "The result is too large. With $\\delta = 4$, proposals from the peak are rejected most often.",
+    "So the peak, where $x^2$ is small, loses the largest fraction of its points.",
     "A longer run will not help: it approaches 2.65",
+    "This is the value that a very long run with $\\delta = 4$ approaches.",
 )
 def test_dropping_the_repeats_of_the_first_walk(lesson, said):
     x, leaves, _ = exact_chain(4)
     for_ever = np.average(x**2, weights=TARGET.pdf(x) * leaves)
-    assert round(for_ever, 2) == said("approaches #")
+    assert round(for_ever, 2) == said("approaches #") == lesson("weights = []").number()
     assert x[leaves.argmin()] == 0
     assert lesson("drops every repeat").number() == pytest.approx(for_ever, abs=0.025)
 
@@ -381,9 +406,9 @@ def test_dropping_the_repeats_of_the_first_walk(lesson, said):
     "The histogram without repeats is too low at the peak for $\\delta = 4$, and too high there "
     "for $\\delta = 1$. With every step counted, the variance is close to 2.5. Without the "
     "repeats, it is about 6% too large at $\\delta = 4$ and 8% too small at $\\delta = 1$.",
-    "We lose the most points where proposals are rejected most often.",
-    "So the peak loses the most points.",
-    "So the tails lose the most points.",
+    "At each position, we keep only the fraction of the points that equals the acceptance rate",
+    "So with $\\delta = 4$, the peak loses the largest fraction of its points.",
+    "So with $\\delta = 1$, the tails lose the largest fraction of their points.",
 )
 @pytest.mark.parametrize(("too", "panel", "sign"), [("large", 0, 1), ("small", 1, -1)])
 def test_dropping_repeats_errs_either_way(lesson, said, too, panel, sign):
@@ -402,27 +427,25 @@ def test_dropping_repeats_errs_either_way(lesson, said, too, panel, sign):
 
 
 @claim(
-    "Here are the acceptance rates at two positions",
-    "at the peak, $x = 0$ | in a tail, $x = 4$",
-    "$\\delta = 4$ | 49% | 57%",
-    "$\\delta = 1$ | 94% | 74%",
+    "To find this rate, we average",
     "A long step from the peak usually lands where $w$ is much smaller.",
-    "A short step from the peak hardly changes $w$.",
+    "A short step from the peak hardly changes $w$, but in a tail it changes $w$ by a large "
+    "factor.",
 )
-def test_the_acceptance_rate_at_the_peak_and_in_the_tails(said):
+def test_the_acceptance_rate_at_the_peak_and_in_the_tails(lesson):
     def rate(x, delta):
         proposals = x + np.linspace(-delta, delta, 10_001)
         return np.minimum(1, TARGET.pdf(proposals) / TARGET.pdf(x)).mean()
 
-    places = said("peak, $x = #"), said("tail, $x = #")
     for delta in (4, 1):
-        assert [round(100 * rate(x, delta)) for x in places] == said(f"delta = {delta}$ | #% | #%")
+        at_peak, in_tail, place = lesson("def rate_at").numbers(f"δ = {delta}:")[:3]
+        assert [round(100 * rate(x, delta)) for x in (0, place)] == [at_peak, in_tail]
         assert all(0.5 < rate(x, delta) < 0.75 for x in (4, 6, 20))
     assert rate(0, 1) - rate(0, 4) > 2 * (rate(4, 1) - rate(4, 4))
 
 
 @claim(
-    "Our sum agrees with the library's. The two functions have different values of $\\tau$",
+    "Our sum agrees with the library's. But $x$ and $x^2$ have different values of $\\tau$",
 )
 def test_each_quantity_has_its_own_tau(lesson):
     ours, library, ours_squared, library_squared = lesson("measure_tau(path)").numbers()
@@ -431,10 +454,24 @@ def test_each_quantity_has_its_own_tau(lesson):
     assert ours - ours_squared > 0.25
 
 
+def both_rules_at_every_seed(n, crowd, delta):
+    """The mean of x² by the Metropolis rule and by Barker's, which share each seed's numbers."""
+    rngs = [np.random.default_rng(seed) for seed in SEEDS]
+    x, total = np.zeros((2, 2, len(rngs), crowd))
+    for _ in range(n // 20):
+        block = np.stack([rng.random((20, crowd, 2)) for rng in rngs], axis=1)
+        u = block[..., 1]
+        rises = -5 * np.log(np.stack([u, u / (1 - u)], axis=1))  # how far x² may rise
+        for move, allowed in zip(delta * (2 * block[..., 0] - 1), rises, strict=True):
+            x += move * (move * (2 * x + move) < allowed)
+            total += x * x
+    return dict(zip(SEEDS, total.mean(axis=2).T / n, strict=True))
+
+
 @claim(
     "The curves show that Barker's rule accepts less often at every $R$. Both rules find 2.5, "
-    "but with Barker's rule the $\\tau$ of $x$ is about 1.5 times as long.",
-    "The $\\tau$ of $x^2$ is only about 1.2 times as long, so the two error bars differ little.",
+    "but with Barker's rule the $\\tau$ of $x$ is about 1.5 times as large.",
+    "The $\\tau$ of $x^2$ is only about 1.2 times as large, so the two error bars differ little.",
     "No valid rule accepts more often than the Metropolis rule. The reason is that",
     "And $A(R)$ is a probability too",
     "Together these give $A(R) \\le \\min(1, R)$.",
@@ -450,26 +487,22 @@ def test_barkers_rule_is_right_but_slower(lesson, quoted, said):
     r = said("For $R = #")
     example = [*np.interp([r, 1 / r], ratio, theirs), np.interp(1 / r, ratio, ours)]
     assert fractions(quoted[-1]) == pytest.approx(example, abs=1e-3)
-    first, second = shown.numbers("metropolis")[:4], shown.numbers("heat-bath")
-    for _, _, mean, error in (first, second):
+    first, second = shown.numbers("metropolis")[:5], shown.numbers("heat-bath")
+    for _, _, mean, error, _ in (first, second):
         assert abs(mean - 2.5) < error < 0.02
     assert second[1] / first[1] == pytest.approx(said("is about # times"), abs=0.1)
     of_square = exact_chain(4, True, power=2)[2] / exact_chain(4, power=2)[2]
-    assert round(of_square, 1) == said("only about # times")
+    assert round(of_square, 1) == round(second[4] / first[4], 1) == said("only about # times")
     assert 1 <= second[3] / first[3] < 1.2
     assert [first[1], second[1]] == pytest.approx(
         [exact_chain(4)[2], exact_chain(4, True)[2]], 0.06
     )
     assert exact_chain(4, True)[2] / exact_chain(4)[2] == pytest.approx(1.5, abs=0.05)
 
-    def mean_square(seed, rule):
-        run = mclib.metropolis(
-            shown.names["log_w"], 0, 2000, step=4, walkers=150, rule=rule, rng=seed
-        )
-        return np.mean(run.samples**2)
-
-    rules = ("metropolis", "heat-bath")
-    assert seed_of(shown) == first_typical(lambda seed: [mean_square(seed, rule) for rule in rules])
+    squares = both_rules_at_every_seed(*shown.names["chain"].samples.shape, delta=4)
+    assert squares[seed_of(shown)] == pytest.approx([first[2], second[2]], abs=0.0005)
+    assert squares[seed_of(shown)][1] == pytest.approx(np.mean(shown.names["chain"].samples ** 2))
+    assert seed_of(shown) == first_typical(squares.get)
 
 
 @claim(
@@ -482,15 +515,11 @@ def test_barkers_rule_is_right_but_slower(lesson, quoted, said):
     "still large at lag 100.",
     "A short chain gives too small a $\\tau$",
     "You can see this in the explorer",
-    "Press **Too small**, and note $\\tau$ at 5,000 steps.",
+    "Press **Too small**, which runs 5,000 steps.",
     guide="No: it moves slowly, and τ is far longer.",
     demos="This chain accepts 55% of its proposals. Would one that accepts over 97% be better?",
 )
 def test_tiny_steps_are_accepted_and_go_nowhere(said):
-    def misfit(shown):
-        x, heights = shown.bars()
-        return abs(heights - TARGET.pdf(x)).sum()
-
     def holds(seed):
         good, small = chain(seed=seed), chain("Too small", seed=seed)
         return (
@@ -503,6 +532,7 @@ def test_tiny_steps_are_accepted_and_go_nowhere(said):
 
     assert round(chain(seed=1).number()) == said("accepts #% of") == said("rate is #%")
     assert usually(holds)
+    assert chain("Too small", seed=1).settings["n"] == said("runs # steps")
     long, short = (chain(preset, seed=1).settings["delta"] for preset in (None, "Too small"))
     assert [long, short] == [said("\\delta = #$, the"), said("\\delta = #$, it")]
     exact = [exact_chain(delta)[2] for delta in (long, short)]
@@ -511,7 +541,7 @@ def test_tiny_steps_are_accepted_and_go_nowhere(said):
 
 @claim(
     '"Too short to trust" means that $N < 50\\,\\tau$.',
-    "The measured $\\tau$ is below the true 800, and the error bar is too short.",
+    "The measured $\\tau$ is below the true 800, and the error bar is too small.",
 )
 def test_tiny_steps_give_too_small_an_error_bar(said):
     def holds(seed):
@@ -529,18 +559,24 @@ def test_tiny_steps_give_too_small_an_error_bar(said):
 
 
 @claim(
-    "With 200,000 steps, $\\tau$ rises to about 800.",
+    "Now raise $N$ to 200,000 steps, and $\\tau$ rises to about 800.",
 )
 def test_a_long_chain_measures_the_tau_of_tiny_steps(said):
-    n, near = said("With # steps, $\\tau$ rises to about #")
+    n, near = said("to # steps, and $\\tau$ rises to about #")
     delta = chain("Too small", seed=1).settings["delta"]
     assert exact_chain(delta)[2] == pytest.approx(near, rel=0.03)
-    assert usually(lambda seed: abs(tau(chain("Too small", n=n, seed=seed)) / near - 1) < 0.2)
+
+    @cache
+    def measured(seed):
+        return mclib.autocorrelation_time(long_walks(seed)[delta])
+
+    assert tau(chain("Too small", n=n, seed=1)) == round(measured(1), 1)
+    assert usually(lambda seed: abs(measured(seed) / near - 1) < 0.2)
 
 
 @claim(
     "Press **Too large**. Nearly every proposal lands far from the peak, and is rejected. The "
-    "trace has long horizontal pieces, and $\\tau$ is about ten times as long",
+    "trace has long horizontal pieces, and $\\tau$ is about ten times as large",
     guide="Then long horizontal pieces",
 )
 def test_huge_steps_make_shelves():
@@ -567,7 +603,7 @@ def test_the_explorer_near_the_best_step(said):
     "The smallest $\\tau$, a little under 4, comes near $\\delta = 6$, where about 41% of the "
     "proposals are accepted. The minimum is wide",
     "means $\\delta = 7.5$ here, and makes $\\tau$ only about a tenth larger.",
-    "for $x^2$, it is near $\\delta = 5$.",
+    "Another function, such as $x^2$, can have a different best step size.",
 )
 def test_the_best_step_and_the_rule_of_thumb(lesson, said):
     left, right = lesson("# Plot: τ against").panels
@@ -584,7 +620,7 @@ def test_the_best_step_and_the_rule_of_thumb(lesson, said):
     assert usual / least - 1 == pytest.approx(said("about # larger"), abs=0.01)
     assert taus[(deltas >= 3) & (deltas <= 10)].max() < 2 * taus[best]
     for_square = min(range(2, 9), key=lambda delta: exact_chain(delta, power=2)[2])
-    assert for_square == said("is near $\\delta = #")
+    assert for_square == 5 != deltas[best]
 
 
 @claim(
@@ -600,6 +636,23 @@ def test_only_the_error_bar_with_tau_covers(lesson, said):
     assert np.mean(abs(shown.names["means"]) < 2 * naive) == pytest.approx(0.25, abs=0.05)
     assert np.mean(abs(shown.names["means"]) < 2 * correct) == pytest.approx(0.95, abs=0.03)
     assert exact_chain(1)[2] == pytest.approx(said("is about #"), abs=1)
+
+
+@claim(
+    "Both panels show the same thirty estimates of $\\langle x \\rangle$, whose exact value is 0. "
+    "On the left, without $\\tau$, few of the error bars reach 0. On the right, with $\\tau$, most "
+    "of them do. A correct error bar reaches the exact value in about two runs out of three.",
+)
+def test_the_picture_of_both_error_bars(lesson, said):
+    shown = lesson("# Plot: thirty estimates")
+    means, n = shown.names["means"], said("same # estimates")
+    for panel, name, (least, most) in zip(
+        shown.panels, ("naive", "correct"), [(0, 0.3), (0.5, 1)], strict=True
+    ):
+        error, ends = shown.names[name], np.array(panel.collections[0].get_segments())[..., 1]
+        assert ends == pytest.approx(means[:n, np.newaxis] + [-error, error])
+        assert least < np.mean(abs(means[:n]) < error) < most
+    assert np.mean(abs(means) < error) == pytest.approx(0.683, abs=0.07)  # three standard errors
 
 
 @claim(
@@ -628,6 +681,8 @@ def test_thinning_does_not_help(lesson):
 @claim(
     "From $x = 40$, the walker needs about 150 steps to reach the peak. These few points raise "
     "the mean of $x^2$ from 2.5 to about 20.",
+    "In the explorer above, press **Far start**.",
+    "The histogram looks right only because most of these points lie outside its range.",
     "**Burnt in** discards 300 steps, which is enough.",
     guide="a mean of 22 in place of 2.5, which a burn-in corrects.",
 )
@@ -637,6 +692,8 @@ def test_a_far_start_spoils_the_mean_until_it_is_burnt_in():
         arrives, (mean, error) = np.argmax(trace(far) < 3), burnt.numbers("x²:")[:2]
         return (
             120 < arrives < 180 < burnt.xy("burn-in")[0].max() / 1.5
+            and np.mean(trace(far)[:arrives] > far.panels[1].get_xlim()[1]) > 0.5
+            and misfit(far) < 2 * misfit(burnt)
             and 16 < far.number("x²:") < 24.5
             and abs(mean - 2.5) < 2 * error < 1
         )
@@ -647,8 +704,7 @@ def test_a_far_start_spoils_the_mean_until_it_is_burnt_in():
 
 @claim(
     "Raise the burn-in slider, 50 steps at a time. The estimate drops, and then stops changing.",
-    "Set the start and the burn-in to 0. In one dimension, a start near the peak needs almost no "
-    "burn-in.",
+    "Set the start to 0 as well. In one dimension, a start near the peak needs almost no burn-in.",
 )
 def test_the_estimate_settles_as_the_burn_in_grows():
     def holds(seed):
@@ -661,17 +717,29 @@ def test_the_estimate_settles_as_the_burn_in_grows():
 
 
 @claim(
-    'The warning "still remembers its start" can miss a burn-in that is too short.',
+    "The trace is still falling where the shaded burn-in ends. The line below the panels warns "
+    'that the chain "still remembers its start".',
+    "Raise the burn-in to 100. The warning disappears, although the walker is still far from the "
+    "peak at step 100. So the test can miss a burn-in that is too short.",
+    "They also raise the measured $\\tau$, which causes the warning.",
+    'Lower the burn-in to 0. The warning is now "Too short to trust", because the long fall makes '
+    "the measured $\\tau$ about three times too large. Here the chain needs a burn-in",
 )
-def test_the_explorer_warns_of_only_some_short_burn_ins():
-    warned, missed = (chain("Far start", burn_in=n, seed=1) for n in (50, 100))
+def test_the_explorer_warns_of_only_some_short_burn_ins(lesson, said):
+    warned, far = see(lesson('.set("Far start"').value), chain("Far start", seed=1)
+    missed = chain("Far start", burn_in=said("Raise the burn-in to #"), seed=1)
+    end = int(warned.xy("burn-in")[0].max())
+    assert trace(warned)[0] > trace(warned)[end] > trace(warned)[2 * end]
+    assert "Too short to trust" in far.text
+    assert round(tau(far) / exact_chain(1)[2]) == said("about # times")
+    assert "Too short" not in missed.text + chain("Burnt in", seed=1).text
     assert "still remembers its start" in warned.text
     assert "remembers" not in missed.text
     assert trace(missed)[100] > 5 * TARGET.std()
 
 
 @claim(
-    "whose error bar uses the $\\tau$ of $x^2$",
+    "That error bar uses the $\\tau$ of $x^2$",
 )
 def test_the_explorers_error_bar_uses_the_tau_of_the_square():
     squares = mclib.metropolis(lambda x: -0.2 * x * x, 0, 5000, step=7.5, rng=1).samples ** 2
@@ -736,7 +804,8 @@ def test_the_crowd_finds_the_ring_long_before_it_goes_round():
 
 
 @claim(
-    "Choose the **narrow ridge**, a long and thin target, at 50 steps. With $\\delta = 0.2$, "
+    "Choose the **narrow ridge**, a long and thin target, and set the steps to 50.",
+    "With $\\delta = 0.2$, "
     "about 82% of the proposals are accepted, but no walker has reached $x > 0$. With $\\delta = "
     "3$, only about 12% are accepted, yet half of the walkers have $x > 0$.",
 )
@@ -754,10 +823,11 @@ def test_long_steps_win_on_the_ridge():
 @claim(
     "No. Each walker samples its own peak, with an ordinary acceptance rate and a short measured",
     "crossings are too rare for a run of this length",
+    "The two peaks have the same shape, but the walkers hide the left-hand one.",
     "The acceptance rate is an ordinary 46%, yet after 500 steps only a few of the 400 walkers "
     "are on the right-hand peak. Now press **Freed**",
     "Only 5% of the proposals are accepted, but the walkers divide equally between the peaks.",
-    "for a very long time on one peak",
+    "stay on one of them for a very long time",
     "Chains that start on different peaks will disagree",
     guide="No: 46% accepted and wrong; 5% and right.",
 )
@@ -768,6 +838,9 @@ def test_the_acceptance_does_not_reveal_a_missed_peak():
         return accepted == (46, 5) and trapped[1] <= 6 and abs(freed[1] - 200) <= 20
 
     assert usually(holds)
+    points = walkers("Trapped", seed=1).xy("400 walkers").T
+    assert np.mean(np.hypot(*(points - [-2.5, 0]).T) < 1.5) > 0.95
+    assert (PLANE_TARGETS["two peaks"](points) == PLANE_TARGETS["two peaks"](-points)).all()
     alone = mclib.metropolis(PLANE_TARGETS["two peaks"], [-2.5, 0], 1000, step=1, rng=1)
     assert mclib.autocorrelation_time(alone.samples[:, 0]) < 15
     other = mclib.metropolis(PLANE_TARGETS["two peaks"], [2.5, 0], 1000, step=1, rng=1)
@@ -791,9 +864,18 @@ def in_a_trap(x, uniforms, delta):
 def whole_trap_at_every_seed(n, delta):
     """The energies of the core's chain for each seed. Moving the chains together is faster."""
     rngs = [np.random.default_rng(seed) for seed in SEEDS]
-    blocks = (np.stack([rng.random((100, 91)) for rng in rngs], axis=1) for _ in range(n // 100))
-    energies = in_a_trap(np.zeros((len(rngs), 90)), (u for block in blocks for u in block), delta)
-    return dict(zip(SEEDS, np.transpose(list(energies)), strict=True))
+    x, energy, energies = np.zeros((len(rngs), 90)), np.zeros(len(rngs)), []
+    for _ in range(n // 50):
+        u = np.stack([rng.random((50, 91)) for rng in rngs], axis=1)
+        moves = 2 * delta * (u[..., :-1] - 0.5)
+        halves = np.einsum("tsc,tsc->ts", moves, moves) / 2
+        for move, half, allowed in zip(moves, halves, -np.log(u[..., -1]), strict=True):
+            change = np.einsum("sc,sc->s", x, move) + half
+            moved = change < allowed
+            np.add(x, move, out=x, where=moved[:, np.newaxis])
+            energy = energy + change * moved
+            energies.append(energy)
+    return dict(zip(SEEDS, np.transpose(energies), strict=True))
 
 
 def pair_energy(s):
@@ -804,7 +886,9 @@ def pair_energy(s):
     "$\\langle E \\rangle = 90 \\times \\frac12 = 45$",
     "The trace of the energy rises from 0, reaches 45 after about 700 steps, and then varies "
     "around 45. We started at the peak of $w$, and still we need a burn-in.",
-    "there is much more room there than near the peak",
+    "the distant points fill a far larger volume",
+    "The thirty atoms did need a burn-in from the peak.",
+    "the region near the peak holds almost none of the probability",
     "with probability 0.68, but all 90 do so with probability $0.68^{90} \\approx 10^{-15}$",
     "a typical point is far from the peak",
     "The result agrees with 45. It needed 30,000 values of $w$",
@@ -842,13 +926,13 @@ def test_the_example_of_a_pair_energy(lesson, said):
 
 
 @claim(
-    "On the left, both traces fall from a high starting energy, and become level well within a "
-    "burn-in of 100 sweeps. The middle panel shows the atoms with pair forces from above: they "
-    "start at the crosses, and end in a cluster",
-    "The right panel shows histograms of the size after the burn-in, with a triangle above each "
+    "On the left, both traces fall from a high starting energy, and stop falling long before the "
+    "burn-in ends at sweep 100. The middle panel shows $x$ and $y$ for the run with pair forces: "
+    "the atoms start at the crosses, and end in a cluster",
+    "The right panel shows histograms of the size after the burn-in, with a triangle at each "
     "mean. With pair forces, small sizes are rarer, so the mean is a little larger.",
     "The pair forces make the cluster only about 5% larger, although the error bars show that "
-    "the difference is real. So it is the trap that makes the cluster",
+    "the difference is real. The cluster has nearly the same size without pair forces",
     "The check agrees with 45. With the pair forces, the mean energy is about $-10$",
     "most pairs are at distances where the pair energy is negative. This run took 24,000 "
     "proposals.",
@@ -917,12 +1001,16 @@ def test_the_check_is_a_typical_run_and_others_scatter_about_45(lesson):
 )
 def test_moving_every_atom_at_once_gives_the_same_energy(lesson):
     def log_w(points):
-        apart = np.array([pdist(each.reshape(30, 3)) for each in points])
-        return -np.sum(points**2, axis=1) / 2 - pair_energy(apart).sum(axis=1)
+        squares = np.array([pdist(atoms, "sqeuclidean") for atoms in points.reshape(-1, 30, 3)])
+        pull = np.exp(-squares / 4)  # its fourth power gives the repulsion
+        pairs = pull * (3 * pull * pull * pull - 1)
+        return -(points * points).sum(axis=1) / 2 - pairs.sum(axis=1)
 
     start = np.random.default_rng(1).normal(size=(4, 90))
+    direct = [x @ x / 2 + pair_energy(pdist(x.reshape(30, 3))).sum() for x in start]
+    assert -log_w(start) == pytest.approx(direct)
     together = mclib.metropolis(log_w, start, 16_000, step=0.25, walkers=4, rng=1)
-    energies = np.array([-log_w(x) for x in together.samples[2000::20]])
+    energies = -log_w(together.samples[2000::20].reshape(-1, 90)).reshape(-1, len(start))
     error = energies.std() * np.sqrt(mclib.autocorrelation_time(energies) / energies.size)
     swept, swept_error = lesson("energies[100:]").numbers()[2:]
     radius = np.linalg.norm(together.samples[2000::20].reshape(-1, 3), axis=1).mean()
