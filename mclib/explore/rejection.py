@@ -66,12 +66,12 @@ def envelope(density: Function | None = None, low: float = 0, high: float = 4) -
         target = w(x)
         kept = y < target
         _proposals(board, x, y, kept)
-        plots.exact(board, grid, curve, "target")
-        board.plot(grid, scale * form(grid), "--", color=PROPOSED, lw=2.5, label="envelope")
+        plots.exact(board, grid, curve, "target, w")
+        board.plot(grid, scale * form(grid), "--", color=PROPOSED, lw=2.5, label="envelope, q")
         board.set(xlim=(low, high), ylim=(0, 2.15 * curve.max()), xlabel="x", ylabel="height, y")
         normalised = curve / (area if area > 0 else curve.mean() * (high - low))
         tallest = plots.histogram(pile, x[kept], np.linspace(low, high, 33), "accepted x")
-        plots.exact(pile, grid, normalised, "target")
+        plots.exact(pile, grid, normalised, "exact density, w/Z", linestyle="-.")
         top = plots.room_for(tallest, 1.4 * normalised.max())
         plots.label(pile, "x", "density", (low, high), (0, top))
         # No box is high enough for a target that has no bound.
@@ -144,12 +144,12 @@ def relativistic_gas() -> Explorer:
         _proposals(board, energy[in_view], (u[:, 1] * q)[in_view], kept[in_view])
         if comparison == box and 9 * alpha > 12:
             board.set_title("the box continues to the right →")
-        plots.exact(board, grid, p(grid), "target")
-        board.plot(grid, outline, "--", color=PROPOSED, lw=2.5, label="envelope")
+        plots.exact(board, grid, p(grid), "exact density")
+        board.plot(grid, outline, "--", color=PROPOSED, lw=3.5, label="envelope")
         across = "kinetic energy / kT"
         board.set(xlim=(0, 12), ylim=(0, 1.12), xlabel=across, ylabel="height, y")
         tallest = plots.histogram(pile, energy[kept], np.linspace(0, 12, 41), "sampled")
-        plots.exact(pile, grid, p(grid), "target")
+        plots.exact(pile, grid, p(grid), "exact density")
         slow = 2 * np.sqrt(grid / np.pi) * np.exp(-grid)
         plots.exact(pile, grid, slow, "without relativity", linestyle=":", lw=3)
         plots.label(pile, across, "density", (0, 12), (0, plots.room_for(tallest, 0.6)))

@@ -156,18 +156,18 @@ def test_a_curved_envelope_keeps_more(lesson, said):
 
 @claim(
     "goes on making proposals until it has accepted as many as we ask for",
-    "so 100,000 is now the number of draws",
+    "So the 100,000 below is the number of draws",
     "`rng=5` is short for",
     "On the left, the histogram follows the exact density.",
     "most residuals lie between −2 and 2",
+    "The p-value is 0.56, which is not small, so the sampler passes",
 )
 def test_the_library_fits_at_a_typical_seed(lesson, said):
     cell = lesson("x = mclib.rejection(speeds, envelope,")
-    given = [cell.names[name] for name in ("speeds", "envelope", "draw_radius")]
-    samples = {seed: mclib.rejection(*given, 100_000, rng=seed) for seed in SEEDS}
-    assert len(cell.names["x"]) == said("so # is now")
+    samples = dict(zip(SEEDS, lesson("runs.append").names["runs"], strict=True))
+    assert len(cell.names["x"]) == said("the # below")
     assert np.array_equal(cell.names["x"], samples[said("rng=#")])
-    assert cell.number("p-value is") > 0.05
+    assert cell.number("p-value is") == said("p-value is #") > 0.05
     edges = np.linspace(0, 4, 41)
     expected = 100_000 * np.diff(SPEEDS.cdf(edges))
     residuals = {
@@ -181,39 +181,60 @@ def test_the_library_fits_at_a_typical_seed(lesson, said):
 
 
 @claim(
-    '"Going further" repeats this check with 20 seeds.',
-    "the last few residuals fell steadily",
+    "the last few residuals fall steadily",
     "So we repeat the run with 20 seeds, and plot all the residuals together.",
-    "The residuals fall on both sides of zero, and their mean stays near zero in every bin",
-    "The sampler passes the check.",
+    "The left panel shows the residuals of all 20 runs, with a band from −2 to 2.",
+    "A line joins the residuals of our first run, with seed 5.",
+    "That line falls in the tail, but the other runs lie on both sides of zero there.",
+    "The right panel shows the mean of the 20 residuals in each bin.",
+    "One residual has the standard deviation 1, so this mean has the standard error "
+    "$1/\\sqrt{20} = 0.224$",
+    "The band covers two standard errors, from −0.45 to 0.45",
+    "Nearly all the means lie inside the band, and they do not fall in the tail.",
+    "So the pattern in our first run was due to chance.",
 )
 def test_twenty_runs_share_no_pattern(lesson, said):
     cell, edges = lesson("# Plot: the residuals of"), np.linspace(0, 3.3, 34)
     expected = 100_000 * np.diff(SPEEDS.cdf(edges))
     counts = np.array([np.histogram(run, edges)[0] for run in cell.names["runs"]])
     z = (counts - expected) / np.sqrt(expected)
-    assert len(z) == said("run with # seeds") == said("check with # seeds")
+    assert len(z) == said("run with # seeds") == said("all # runs")
     assert cell.xy("single runs")[1] == pytest.approx(z.ravel(), abs=1e-6)
     assert cell.xy("mean of the 20 runs")[1] == pytest.approx(z.mean(axis=0), abs=1e-6)
-    assert (np.diff(z[4, -5:]) < 0).all()  # seed 5, the run in the core
-    assert (z.min(axis=0) < 0).all()
-    assert (z.max(axis=0) > 0).all()
+    first = SEEDS.index(said("with seed #"))
+    assert cell.xy("the run with seed 5")[1] == pytest.approx(z[first], abs=1e-6)
+    assert (np.diff(z[first, -5:]) < 0).all()
+    others = np.delete(z, first, axis=0)
+    assert (others.min(axis=0) < 0).all()
+    assert (others.max(axis=0) > 0).all()
+    error, means = 1 / np.sqrt(len(z)), z.mean(axis=0)
+    assert z.std() == pytest.approx(1, abs=4 / np.sqrt(2 * z.size))  # four standard errors
+    assert [round(error, 3), round(2 * error, 2)] == [said("{20} = #"), said("−0.45 to #")]
+    for panel, half in zip(cell.panels, (2, 2 * error), strict=True):
+        (band,) = panel.patches
+        assert (band.get_y(), band.get_height()) == pytest.approx((-half, 2 * half))
+    assert np.mean(abs(means) < 2 * error) > 0.9
+    assert abs(means[-5:]).max() < 2 * error
+    assert abs(means).max() < cell.panels[1].get_ylim()[1]
     assert abs(z.mean(axis=0)).max() < 4 / np.sqrt(len(z))  # four standard errors
     assert abs(z).max() < cell.panels[0].get_ylim()[1]
 
 
 @claim(
     "the left panel shows the target, the envelope and the points",
-    "The right panel shows a histogram of the accepted $x$, with the normalised target",
+    "The right panel shows a histogram of the accepted $x$, with the exact density $w/Z$",
     "gives the acceptance rate and the sample mean, each with its exact value",
 )
 def test_what_the_envelope_explorer_shows():
     shown = darts()
-    for label in ("target", "envelope", "accepted", "rejected"):
+    for label in ("target, w", "envelope, q", "accepted", "rejected"):
         assert shown.artists(label, panel=0)
     assert shown.artists("accepted x", panel=1)
-    x, density = shown.xy("target", panel=1)
+    x, density = shown.xy("exact density, w/Z", panel=1)
     assert density == pytest.approx(SPEEDS.pdf(x), rel=1e-5)
+    assert shown.xy("target, w")[1] == pytest.approx(x**2 * np.exp(-(x**2)))
+    curves = shown.artists("target, w") + shown.artists("exact density, w/Z")
+    assert len({curve.get_linestyle() for curve in curves}) == 2  # they are in the same key
     assert shown.number("areas:") == round(100 * np.sqrt(np.pi) / 4 / (4 * 1.2 / np.e), 1)
     assert shown.number("exact") == round(SPEEDS.mean(), 4)
 
@@ -225,7 +246,7 @@ def test_what_the_envelope_explorer_shows():
 def test_the_height_is_one_where_it_touches(shape):
     for height in (0.5, 1, 2):
         shown = darts(height=height, shape=shape)
-        assert min(shown.xy("envelope")[1] / shown.xy("target")[1]) == pytest.approx(height)
+        assert min(shown.xy("envelope, q")[1] / shown.xy("target, w")[1]) == pytest.approx(height)
 
 
 @claim(
@@ -269,17 +290,34 @@ def test_too_low_slices_off_the_peak(lesson):
     assert not fits(darts("Too low", seed=1), np.diff(SPEEDS.cdf(EDGES)))
 
 
+@claim("press **Just touching** in this explorer. The histogram fits the exact density again.")
+def test_raising_the_envelope_corrects_the_mistake(lesson):
+    mended = see(lesson('.set("Too low")').value, "Just touching")
+    assert mended.text == darts("Just touching", seed=1).text
+    assert "dips" not in mended.text
+    assert usually(lambda seed: fits(darts("Just touching", seed=seed), np.diff(SPEEDS.cdf(EDGES))))
+
+
 @claim(
-    "the area under $\\min(w, q)$ divided by $M$, which the line under the picture calls",
-    "This box has $M = 0.736$, so the formula $Z/M$ would give 60%",
-    "But that formula holds only if",
+    "With **Too low**, the first explorer accepted 42% of its proposals.",
+    "The box had the width 4 and the height 0.184, so its area was $M = 4 \\times 0.184 = 0.736$.",
+    "The formula $Z/M$ would give 60%, but that formula holds only if",
+    "The accepted points lie under *both* curves, so we must replace $Z$ by the area under",
+    "A numerical integration gives 0.310 for this area.",
+    "So the acceptance rate is $0.310/0.736 = 0.42$.",
+    'The explorer prints this value after the words "from the areas".',
 )
 def test_a_dip_changes_the_formula_for_the_acceptance_rate(said):
     height = SPEEDS.pdf(1) / 2
     under = integrate.quad(lambda x: min(SPEEDS.pdf(x), height), 0, 4, epsabs=1e-5)[0]
     assert darts("Too low", seed=1).number("areas:") == round(100 * under / (4 * height), 1)
     assert round(100 / (4 * height)) == said("give #%")
-    assert round(4 * darts("Too low", seed=1).xy("envelope")[1].max(), 3) == said("M = #")
+    assert round(under * np.sqrt(np.pi) / 4, 3) == said("gives # for")
+    assert round(under / (4 * height), 2) == said("0.736 = #")
+    shown = darts("Too low", seed=1)
+    assert round(shown.number("rate")) == said("accepted #%")
+    top = shown.xy("envelope, q")[1].max()
+    assert [round(top, 3), round(4 * top, 3)] == [said("height #"), said("0.184 = #")]
 
 
 def refused(w, q, sampler, n, seed):
@@ -304,6 +342,14 @@ def test_the_library_sees_a_dip_only_where_darts_land(lesson):
     assert usually(lambda seed: refuses(lambda x: 1.0 + (abs(x - 0.5) < 1e-2), seed))
     assert usually(lambda seed: not refuses(lambda x: 1.0 + (abs(x - 0.5) < 1e-6), seed))
     assert not refuses(lambda x: np.exp(-x), 1)
+
+
+@claim("change `0.2` to `0.37` in `low_envelope`, and run both cells again. The message disappears")
+def test_a_higher_envelope_satisfies_the_library(lesson, said):
+    old, new = said("change `#` to `#`")
+    changed = lesson("def low_envelope").source.replace(str(old), str(new))
+    cell = lesson("except ValueError")
+    assert cell.again(1, f"{changed}\n{cell.source}").text == ""
 
 
 @claim(
@@ -448,18 +494,19 @@ def test_the_exponential_envelope_serves_every_temperature(lesson):
 @claim(
     "its horizontal axes show the kinetic energy divided by $kT$. The left panel shows "
     "the target, the envelope and the proposals. The right panel shows the histogram",
-    "In both panels, the solid curve is the normalised target. The dotted curve is",
+    "In both panels, the solid curve is the exact density, which we also use as the target.",
+    "The dotted curve is the density that we would get without relativity.",
     "The line below them gives the acceptance rate and the mean.",
 )
 def test_what_the_gas_explorer_shows():
     shown = gas()
     assert [panel.get_xlabel() for panel in shown.panels] == ["kinetic energy / kT"] * 2
-    for label in ("target", "envelope", "accepted", "rejected"):
+    for label in ("exact density", "envelope", "accepted", "rejected"):
         assert shown.artists(label, panel=0)
-    for label in ("sampled", "target", "without relativity"):
+    for label in ("sampled", "exact density", "without relativity"):
         assert shown.artists(label, panel=1)
-    energy, density = shown.xy("target", panel=0)
-    assert np.array_equal(density, shown.xy("target", panel=1)[1])
+    energy, density = shown.xy("exact density", panel=0)
+    assert np.array_equal(density, shown.xy("exact density", panel=1)[1])
     assert np.trapezoid(density, energy) == pytest.approx(1, abs=0.001)
     assert shown.number("proposals (") == round(shown.number("Accepted") / 200, 1)
     assert errors_off(shown) < 3
@@ -473,7 +520,7 @@ def test_what_the_gas_explorer_shows():
 def test_the_peak_moves_and_the_envelope_follows():
     peaks = []
     for alpha in explore.relativistic_gas()._controls["alpha"].values:
-        (energy, w), (_, q) = gas(alpha=alpha).xy("target"), gas(alpha=alpha).xy("envelope")
+        (energy, w), (_, q) = gas(alpha=alpha).xy("exact density"), gas(alpha=alpha).xy("envelope")
         assert 0.999 < max(w / q) < 1 + 1e-9
         peaks.append(energy[w.argmax()])
     assert peaks == sorted(peaks, reverse=True)
@@ -481,21 +528,23 @@ def test_the_peak_moves_and_the_envelope_follows():
     cold = gas(alpha=1000)
     assert cold.artists("without relativity")[0].get_linestyle() == ":"
     assert cold.xy("without relativity")[1] == pytest.approx(stats.gamma(1.5).pdf(energy))
-    assert cold.xy("target")[1] == pytest.approx(cold.xy("without relativity")[1], abs=0.002)
+    assert cold.xy("exact density")[1] == pytest.approx(cold.xy("without relativity")[1], abs=0.002)
 
 
 @claim(
     "Press **Hot, in the box**, which sets $\\alpha = 0.1$. The box ends at $\\gamma = 10$",
     "So every accepted energy is below $0.9\\,kT$, to the left of the true peak.",
-    "the explorer makes this box only as high as the density at its right edge",
+    "The true peak is outside the box, so the explorer makes the box only as high as the density",
+    "That is high enough, because the density is lower everywhere else in the box.",
     guide="The hot gas has a mean of 0.61 in place of 2.9",
 )
 def test_the_box_squeezes_a_hot_gas(said):
     shown = gas("Hot, in the box")
     assert shown.text == gas(alpha=said("alpha = #"), comparison="flat box, cut at γ = 10").text
-    (centres, heights), (energy, w) = shown.bars(), shown.xy("target")
+    (centres, heights), (energy, w) = shown.bars(), shown.xy("exact density")
     assert centres[heights > 0].max() < shown.xy("accepted")[0].max() < 0.9 < energy[w.argmax()]
     assert shown.xy("envelope")[1].max() == pytest.approx(np.interp(0.9, energy, w), rel=1e-3)
+    assert (shown.xy("envelope")[1] >= w)[energy < 0.9].all()
     mean, _, exact = shown.numbers(":")
     assert (round(mean, 2), round(exact, 1)) == (0.61, 2.9)
 
@@ -589,7 +638,7 @@ def test_the_figures_of_the_last_exercises(said):
 
 @claim(
     "It notices the failure only if the sample is large.",
-    "A normal envelope with $M = 1000$ dips only beyond $|x| = 4.52$",
+    "guess that $M = 1000$ is large enough. This envelope dips only beyond $|x| = 4.52$",
     "the Cauchy density has $2\\,[1 - F(4.52)] = 0.14$ of its area",
     "only 6 normal proposals in a million fall there",
     "each draw needs about 1,000 proposals",
