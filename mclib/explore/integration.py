@@ -54,12 +54,12 @@ def convergence(f: Function = _gives_pi, a: float = 0, b: float = 1) -> Explorer
             plots.funnel(trace, truth, sigma, 10, most)
             plots.exact(errors, span, scale / np.sqrt(span), "σ / √N", linestyle="--")
         limits = (1e-5 * scale, 2 * scale)
-        plots.label(errors, "points, N", f"|estimate − {reference}|", span, limits, log="xy")
+        size = f"|estimate − {reference}|"
+        plots.label(errors, "points, N", size, span, limits, title="the whole run", log="xy")
         for run, (counts, means) in paths.items():
             width, alpha = (0.8, 0.45) if run else (1.8, 1)
-            trace.plot(
-                counts, means, color=SAMPLED, lw=width, alpha=alpha, label="" if run else "estimate"
-            )
+            name = "" if run else "first run"
+            trace.plot(counts, means, color=SAMPLED, lw=width, alpha=alpha, label=name)
             misses = np.abs(means - (means[-1] if math.isnan(truth) else truth))
             errors.plot(counts, misses, color=SAMPLED, lw=width, alpha=alpha)
         if math.isnan(sigma):
@@ -88,7 +88,7 @@ def _magnify(trace: Axes, n: int, centre: float, sigma: float) -> None:
     """Frame the last two powers of ten, so that the band is the same size at every N."""
     first = max(10, 10 ** (math.ceil(math.log10(n)) - 2))
     reach = 2.6 * sigma / math.sqrt(first)
-    title = f"magnified {math.sqrt(first / 10):.0f} times" if first > 10 else ""
+    title = f"from N = {first:,} on"
     name, decimals = "estimate", max(0, math.ceil(-math.log10(reach / 4)))
     digits = len(f"{abs(centre) + reach:.{decimals}f}".replace(".", ""))
     if digits + (centre < reach) > 4:  # with any minus sign, they need the whole margin

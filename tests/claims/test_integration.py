@@ -1,13 +1,14 @@
 import re
 import warnings
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 import pytest
 from scipy import integrate, stats
 
 import mclib
-from claims import SEEDS, claim, first_typical, usually
+from claims import SEEDS, claim, first_typical, lesson_of, texts, usually
 from mclib import explore
 from shown import see
 
@@ -15,7 +16,11 @@ NOT_CLAIMS = claim(
     "Nothing is wrong with these runs",
     "A standard error is calculated from the sample, so it cannot warn us",
     "This suggests a useful test for any program",
-    "Let us see what the formula",
+    "let us see what the formula",
+    "A confidence interval needs a good estimate",
+    "`.set` presses this button",
+    "`mclib.volume` does the three steps for us. We give it the box as two lists",
+    '("Roomy" means',
 )
 SIGMA = np.sqrt(4 + 2 * np.pi - np.pi**2)
 BAND = "± 1 standard error"
@@ -72,9 +77,8 @@ def test_four_points_by_hand(said):
 @claim(
     "The estimate is about one standard error below",
     r"The exact $\sigma$, 0.643,",
-    r"$\sigma^2 = 0.41$, however",
-    r"$\sigma^2/N = 0.000041$ here",
-    "by about 0.005",
+    r"stays near $\sigma^2 = 0.41$",
+    r"$\sigma^2/N = 0.000041$, which",
     r"For the result $3.136 \pm 0.006$",
     "goes from 3.124 to 3.148",
     r"\pi^2 = 0.4135809$",
@@ -83,7 +87,6 @@ def test_the_first_estimate(lesson, said):
     cell = lesson("mean_value(f, 0, 1, 10_000")
     value, error = cell.numbers()
     assert round((value - np.pi) / error) == -1
-    assert np.pi - value == pytest.approx(said("about #"), abs=0.0005)
     variance = integrate.quad(lambda x: (cell.names["f"](x) - np.pi) ** 2, 0, 1)[0]
     assert round(variance, 7) == said("pi^2 = #")
     assert round(variance**0.5, 3) == said("sigma$, #")
@@ -98,14 +101,29 @@ def test_the_first_estimate(lesson, said):
 
 
 @claim(
-    "Simpson's rule has an error below $10^{-13}$ with 101 points.",
-    "Monte Carlo's standard error is still 0.0006 with a million points.",
+    "It does not fall when we draw more points, but the actual error does.",
+    "Only the standard error has the size of the actual error.",
+)
+def test_the_variance_is_not_the_error(lesson):
+    def holds(shown):
+        n, variance, actual, error = np.reshape(shown.numbers(), (2, 4)).T
+        assert (abs(variance / SIGMA**2 - 1) < 5 / np.sqrt(n) + 0.005 / SIGMA**2).all()
+        assert (abs(actual) < 4 * error).all()
+        return abs(actual[-1]) < abs(actual[0]) and abs(actual[1]) > 10 * variance[1] / n[1]
+
+    cell = lesson("variance {terms.var()")
+    assert holds(cell)
+    assert usually(lambda seed: holds(cell.again(seed)))
+
+
+@claim(
+    "With only 5 points, Simpson and Gauss–Legendre both have a smaller error than Monte Carlo's "
+    "standard error with 4,096 points, which was nearly 0.008.",
 )
 def test_simpson_is_far_ahead_in_one_dimension(lesson, said):
-    names = lesson("def simpson").names
-    nodes, weights = names["simpson"](101)
-    assert abs(weights @ names["f"](nodes) - np.pi) < said("below $#")
-    assert convergence(n=10**6).number("±") == said("still #")
+    chance = lesson("is always 4096").number("standard error")
+    assert 0.9 * said("nearly #") < chance < said("nearly #")
+    assert max(np.abs(lesson("with 5 points").numbers()[3::2])) < chance
 
 
 @claim(
@@ -154,18 +172,19 @@ def test_runs_never_settle_inside_the_band():
 )
 def test_the_estimate_approaches_pi():
     assert usually(lambda seed: abs(scores(convergence(seed=seed))[1]).max() < 3.5)
-    assert convergence().number() == pytest.approx(convergence().xy("estimate")[1][-1], abs=5e-4)
+    assert convergence().number() == pytest.approx(convergence().xy("first run")[1][-1], abs=5e-4)
 
 
 @claim(
     "the left panel shows the estimate against $N$, inside the shaded band",
-    "Above $N = 1{,}000$, this panel is magnified, so that the band stays visible.",
+    "It shows only the later part of the run. When you raise $N$, it zooms in, so that the band "
+    "stays visible.",
 )
 def test_the_band_stays_in_sight():
     for n in (1000, 10**4, 10**5, 10**6):
         shown = convergence(n=n)
         assert shown.panels[0].get_xlim() == (n / 100, n)
-        assert ("magnified" in shown.panels[0].get_title()) == (n > 1000)
+        assert f"from N = {n // 100:,} on" in shown.panels[0].get_title()
         x, y = shown.xy(BAND)
         half = np.interp(np.log(n / 100), np.log(x[y > np.pi][::-1]), y[y > np.pi][::-1] - np.pi)
         assert half == pytest.approx(SIGMA / np.sqrt(n / 100), rel=0.01)
@@ -199,7 +218,9 @@ def test_the_true_error_follows_the_line():
 
 @claim(
     "Each panel shows a histogram of $z$.",
-    "$z$ has the mean 0 and the standard deviation 1.",
+    r"The estimate $\hat I$ has the mean $I$ and the standard deviation SE.",
+    "makes the mean 0, and dividing by SE makes the standard deviation 1.",
+    "many terms are close to its largest value, 4.",
     "The curve is the normal density",
     "With one term, the histogram is far from normal, and has a tall peak at its right edge.",
     "With two terms, the peak is already near the middle. With thirty terms, the histogram "
@@ -211,6 +232,7 @@ def test_averages_become_gaussian(lesson):
         for panel in lesson("bell = ").panels
     )
     assert one[1][-1] > 3 * one[1][:15].max() > 3 * one[1].min() > 0.6
+    assert np.pi + SIGMA * one[0][-1] == pytest.approx(4, abs=2 / 30)  # within one bin
     assert abs(two[0][two[1].argmax()]) < 0.5
     for z in lesson("bell = ").names["z_values"]:
         assert [z.mean(), z.std()] == pytest.approx([0, 1], abs=4 / len(z) ** 0.5)
@@ -227,8 +249,8 @@ def covered(preset=None, **moves):
     "The left panel shows the intervals of the first 100",
     "The bars start with $k = 3$.",
     "About 32, because 68% should cover.",
-    "With $k = 3$, nearly every interval covers. In the next cell, `.set` presses the button "
-    "**One error**, which sets $k = 1$.",
+    "With $k = 3$, nearly every interval covers.",
+    "Press **One error**, which sets $k = 1$.",
     "About one third of the intervals miss",
     guide="About 32. Then",
     demos="These bars reach three standard errors each way.",
@@ -249,7 +271,7 @@ def fractions_of_z(preset=None, **moves):
 
 
 @claim(
-    "Each run calculates its own SE from its own terms.",
+    r"each run estimates $\sigma$ from its own terms, and so has its own SE.",
     "The right panel is the histogram of $z$, with these same SEs.",
     "the runs that cover lie between the dotted lines",
 )
@@ -267,15 +289,16 @@ def test_the_two_panels_give_the_same_coverage():
 
 
 @claim(
-    r"With the exact $\sigma$, the coverage would be 98%.",
-    r"If every run used the exact $\sigma$, the coverage would be 95%.",
+    r"For $x^{50}$, we can use the exact $\sigma$ in its place.",
+    r"\,dx = 1/51$, and $\langle f^2 \rangle = \int_0^1 x^{100}\,dx = 1/101$.",
+    r"With the exact $\sigma$, the coverage is 95% again.",
 )
-def test_the_exact_sigma_restores_the_coverage(said):
-    u = np.random.default_rng(1).random((200_000, 20))
-    few = abs((4 / (1 + u[:, :2] ** 2)).mean(axis=1) - np.pi) < 2 * SIGMA / 2**0.5
-    spike = abs((u**50).mean(axis=1) - 1 / 51) < 2 * np.sqrt((1 / 101 - 1 / 51**2) / 20)
-    assert round(100 * few.mean()) == said(r"With the exact $\sigma$, the coverage would be #%")
-    assert round(100 * spike.mean()) == said(r"used the exact $\sigma$, the coverage would be #%")
+def test_the_exact_sigma_restores_the_coverage(lesson, said):
+    cell = lesson("coverage with the exact")
+    variance = integrate.quad(lambda x: (x**50 - 1 / 51) ** 2, 0, 1)[0]
+    assert cell.names["sigma"] ** 2 == pytest.approx(variance)
+    assert cell.number() == said("is #%")
+    assert usually(lambda seed: cell.again(seed).number() == said("is #%"))
 
 
 def misses_by_seed():
@@ -308,13 +331,13 @@ def test_the_coverage_is_the_confidence_level(lesson, said):
 
 
 @claim(
-    "Press **Too few points**. With $N = 2$, the 95% intervals have a coverage of less than 60%.",
+    "Press **Too few points**, which returns to $4/(1 + x^2)$.",
+    "With $N = 2$, the 95% intervals have a coverage of less than 60%.",
     r"too few to estimate $\sigma$ well",
-    "Two points were too few",
 )
 def test_two_points_are_too_few():
     shown = coverage("Too few points")
-    assert shown.settings["n"] == 2
+    assert (shown.settings["n"], shown.settings["integrand"]) == (2, "4 / (1 + x²)")
     assert covered("Too few points") == pytest.approx(58, abs=2.5)
     assert covered("Too few points") < 60
     assert usually(lambda seed: covered("Too few points", seed=seed) < 60)
@@ -330,11 +353,12 @@ def bar_lengths(shown, misses):
 
 
 @claim(
-    "For some integrands, even 20 are too few.",
+    "For some integrands, 20 points are too few for that.",
     "$f(x) = x^{50}$ between 0 and 1. This function is nearly zero",
     "**A spike** chooses this integrand, with $N = 20$ and $k = 2$",
-    "many intervals are short and lie below the exact value. On the right, about a third of "
-    "the runs are in the end bar, with $z < -4$. The coverage is less than 60%",
+    "many intervals are short and lie below the exact value. On the right, the first bin of "
+    "the histogram collects all runs with $z < -4$. It holds about a third of the runs. The "
+    "coverage is less than 60%",
     "A run with no point in the peak has only small terms. So it gets a low estimate *and* a "
     "standard error that is far too small",
     guide="Then a coverage under 60%, at a confidence level of 95%.",
@@ -355,7 +379,7 @@ def test_a_spike_is_missed_on_the_low_side():
 
 
 @claim(
-    "even with 200 points, the coverage is only about 91%.",
+    "Raise $N$ to 200. Even then, the coverage is only about 91%.",
 )
 def test_a_spike_needs_many_points():
     assert covered("A spike", n=200) == pytest.approx(91, abs=1.5)
@@ -374,7 +398,7 @@ def runs(shown):
 def test_the_diagram_of_hits(lesson):
     shown = lesson("hits and misses in a box")
     curve = shown.xy("f(x)")
-    assert 0 < curve[1].min() < curve[1].max() < shown.xy("box, area A")[1].max()
+    assert 0 < curve[1].min() < curve[1].max() < shown.xy("box, area $A$")[1].max()
     for name, below in (("hit", True), ("miss", False)):
         x, y = shown.xy(name)
         assert ((y < np.interp(x, *curve)) == below).all()
@@ -401,8 +425,9 @@ def test_fractions_by_hand(said):
 
 @claim(
     r"Both methods give $\pi$ on average",
-    "the hit-or-miss estimates vary about 2.5 times as much",
-    "0.414 + 2.283 = 2.697$. It needs 6.5 times",
+    r"\sqrt{6.5} = 2.55$. The ratio of the printed values is close to this.",
+    "0.414 + 2.283 = 2.697$.",
+    "0.414 = 6.5$ times as many points",
 )
 def test_the_cost_of_hit_or_miss(lesson, said):
     cell = lesson("by_hits = ")
@@ -412,12 +437,13 @@ def test_the_cost_of_hit_or_miss(lesson, said):
         means, deviations = np.reshape(shown.numbers(), (2, 2)).T
         assert means == pytest.approx(np.pi, abs=0.02)
         assert deviations == pytest.approx([variance**0.5 / 10, SIGMA / 10], rel=0.07)
-        return abs(deviations[0] / deviations[1] - said("about # times")) < 0.2
+        return abs(deviations[0] / deviations[1] - said("} = #")) < 0.2
 
     assert holds(cell)
     assert usually(lambda seed: holds(cell.again(seed)))
     assert said("# + # = #") == pytest.approx([SIGMA**2, variance - SIGMA**2, variance], abs=5e-4)
-    assert round(variance / SIGMA**2, 1) == said("needs #")
+    assert round(variance / SIGMA**2, 1) == said("= #$ times")
+    assert round(variance**0.5 / SIGMA, 2) == said("} = #")
 
 
 @claim(
@@ -466,8 +492,9 @@ def test_hit_or_miss_is_the_noisier(lesson, said):
 
 @claim(
     "Only the standard error grows. Any box that contains the curve gives an unbiased estimate.",
-    "Press **Roomy box**, which makes the box three times as tall. The hit-or-miss estimates "
-    "are still centred on 1, but their standard deviation is about three times as large.",
+    "Press **Roomy box**, which makes the box three times as tall.",
+    "The hit-or-miss estimates are still centred on 1, but their standard deviation is about three "
+    "times as large.",
     "The mean-value estimates do not change",
     guide="Only less accurate: the error is three times as large.",
 )
@@ -519,7 +546,23 @@ def test_the_circle_in_whole_numbers(lesson):
 
 
 @claim(
-    "The first two results agree with their known volumes, within about two standard errors.",
+    "Each panel shows a slice through one region, in the plane $y = 0$. The region is shaded, and "
+    "the dashed square is the box. The hole goes through the bead from top to bottom.",
+    "so the slice meets it twice. The cut removes the part beyond the line $x + z = 1$.",
+)
+def test_the_diagram_of_slices(lesson):
+    panels = lesson("a slice through the ball").panels
+    ball, bead, cut = (panel.collections[0].get_paths()[0] for panel in panels)
+    assert [len(outline.to_polygons()) for outline in (ball, bead, cut)] == [1, 2, 2]
+    assert np.hypot(*ball.vertices.T) == pytest.approx(1, abs=0.01)
+    assert abs(bead.vertices[:, 0]).min() == pytest.approx(0.5, abs=0.01)
+    assert bead.vertices.sum(axis=1).max() > 1.4
+    assert cut.vertices.sum(axis=1).max() == pytest.approx(1, abs=0.01)
+    assert (abs(panels[0].lines[0].get_xydata()) == 1).all()
+
+
+@claim(
+    "The first two results are within three standard errors of their known volumes.",
     r"4\pi/3 = 4.189$",
     r"\pi\sqrt3/2 = 2.721$",
 )
@@ -534,7 +577,7 @@ def test_the_ball_and_the_bead(lesson, said):
 
 
 @claim(
-    "$I = 1$ in every dimension",
+    r"\times 1 = 1$ in every dimension",
 )
 def test_ten_dimensions(lesson):
     names = lesson("def mean_in_cube").names
@@ -567,6 +610,18 @@ def test_the_diagram_of_grids(lesson):
     assert [len(panel.lines[-1].get_xdata()) for panel in panels] == [4, 16, 64]
     tops = [(bar.get_center()[0], bar.get_height()) for bar in panels[0].patches]
     assert np.array(tops) == pytest.approx(panels[0].lines[-1].get_xydata())
+
+
+@claim(
+    "The rule gives $1/4$, which is too small by $1/12$.",
+    "That is $5/16$, which is too small by $1/48$.",
+)
+def test_the_midpoint_rule_by_hand(lesson, said):
+    rule = lesson("def midpoint_rule").names["midpoint_rule"]
+    for m, words in ((1, "gives"), (2, "That is")):
+        value = rule(np.square, 1, m)
+        stated = said(f"{words} $#$, which is too small by $#$")
+        assert stated == pytest.approx([value, 1 / 3 - value])
 
 
 @claim(
@@ -607,12 +662,13 @@ def test_the_grid_loses_beyond_four_dimensions(lesson):
 
 @claim(
     "It is exact if $f$ is a straight line. Its error is proportional to $1/m^2$.",
-    "weights in the ratio 1, 4, 2, 4, …, 4, 1. The rule is exact for polynomials up to degree "
-    "3. Its error is proportional to $1/m^4$.",
+    "weights in the ratio 1, 4, 2, 4, …, 4, 1. The rule turns out to be exact for "
+    "polynomials up to degree 3. Its error is proportional to $1/m^4$.",
     r"exact for the $2m$ functions $1, x, \dots, x^{2m - 1}$",
-    r"the nodes $0, \frac12, 1$ and the weights $\frac16, \frac46, \frac16$",
+    r"The weights are $\frac16, \frac46, \frac16$",
+    r"\sqrt{12} = 0.289$. The nodes are 0.211 and 0.789.",
 )
-def test_the_orders_of_the_rules(lesson):
+def test_the_orders_of_the_rules(lesson, said):
     names = lesson("def simpson").names
 
     def error(rule, n, power):
@@ -620,11 +676,62 @@ def test_the_orders_of_the_rules(lesson):
         return abs(weights @ nodes**power - 1 / (power + 1))
 
     assert np.ravel(names["simpson"](3)) == pytest.approx([0, 1 / 2, 1, 1 / 6, 4 / 6, 1 / 6])
+    nodes, weights = names["gauss"](2)
+    stated = [said("12} = #"), *said("are # and #"), 0.5, 0.5]
+    assert [nodes[1] - 0.5, *nodes, *weights] == pytest.approx(stated, abs=5e-4)
     assert 18 * names["simpson"](7)[1] == pytest.approx([1, 4, 2, 4, 2, 4, 1])
     for rule, n, degree in (("midpoint", 5, 1), ("simpson", 5, 3), ("gauss", 4, 7)):
         assert error(rule, n, degree) < 1e-14 < 1e-6 < error(rule, n, degree + 1)
     for rule, order in (("midpoint", 2), ("simpson", 4)):
         assert np.log10(error(rule, 51, 6) / error(rule, 501, 6)) == pytest.approx(order, abs=0.02)
+
+
+@claim(
+    "Each panel shows one rule with $m = 5$, for the same curve between 0 and 1. The dots mark the "
+    "nodes, and the number below each node is its weight. The shaded area is the rule's result.",
+    "it lies under two parabolas",
+    "each node has a rectangle whose width is its weight",
+    "The Gauss–Legendre nodes are closer together near the ends.",
+    "the grid has every combination of $d$ nodes",
+    "the weight of a grid point is the product of the weights",
+    r"has the weight $\frac16 \times \frac46$",
+)
+def test_the_diagram_of_rules(lesson):
+    cell = lesson("nodes and weights of three rules")
+    for panel, name in zip(cell.panels, RULES, strict=True):
+        nodes, weights = cell.names[name.lower()](5)
+        x, heights = panel.lines[-1].get_data()
+        assert x == pytest.approx(nodes)
+        assert panel.get_xticks() == pytest.approx(nodes)
+        labels = [float(label.get_text()) for label in panel.get_xticklabels()]
+        assert labels == pytest.approx(weights, abs=0.005)
+        if name == "Simpson":
+            one, two = (part.get_paths()[0].vertices.T for part in panel.collections)
+            area = sum(abs(integrate.trapezoid(y, x)) for x, y in (one, two))
+        else:
+            assert [bar.get_width() for bar in panel.patches] == pytest.approx(weights)
+            area = sum(bar.get_width() * bar.get_height() for bar in panel.patches)
+        assert area == pytest.approx(weights @ heights, rel=1e-3)
+    gaps = np.diff(nodes)
+    assert max(gaps[[0, 3]]) < min(gaps[1:3])
+    names = lesson("def on_grid").names
+    weight = names["on_grid"](lambda p: (p == [0, 0.5]).all(axis=1), names["simpson"], 3, 2)
+    assert weight == pytest.approx(1 / 6 * 4 / 6)
+
+
+@claim(
+    "(1 - 1/e)^{10} = 0.01019$",
+    "Monte Carlo is better than the midpoint rule, and Gauss–Legendre is the best of the four.",
+)
+def test_a_students_own_integral(lesson, said):
+    answer = re.search(r"```python\n(.*?)```", texts(lesson_of(Path(__file__)))["lesson"], re.S)[1]
+    shown = lesson("def race").again(1, answer)
+    value, error, *percentages = np.abs(shown.numbers())
+    actual, standard_error, midpoint, simpson, gauss = percentages
+    assert round(integrate.quad(np.exp, -1, 0)[0] ** 10, 5) == said("} = #")
+    assert value == pytest.approx(said("} = #"), abs=4 * error)
+    assert max(actual, 4 * standard_error) < midpoint
+    assert gauss < min(standard_error, simpson)
 
 
 @claim(
@@ -644,7 +751,7 @@ def test_the_race(lesson):
     "shows the error of each method on the arches",
     "Both axes are logarithmic",
     "A steeper line means that the error falls faster.",
-    "Markers show only the smallest grids of each rule.",
+    "Each marker is one grid. The lines continue to larger grids, without markers.",
     "the slider for $N$ changes only these estimates",
 )
 def test_the_explorer_shows_the_errors_of_the_lessons_rules(lesson):
@@ -665,6 +772,7 @@ def test_the_explorer_shows_the_errors_of_the_lessons_rules(lesson):
     "A circle fills 79% of its square, and a three-dimensional ball fills 52% of its cube.",
     "Only 0.25%. For a point to be inside the ball",
     "But each squared coordinate has the mean $1/3$",
+    "The next explorer shows two effects of many dimensions. Its left panel is about a ball",
     "The panel plots the fraction of this cube that the ball fills",
     "the ball fills less of its cube with each new dimension",
     guide="0.25%.",
@@ -687,9 +795,10 @@ def last_slope(shown, name):
 @claim(
     "the midpoint rule's beyond $d = 4$, and faster than Simpson's beyond $d = 8$",
     "every method's error falls as the number of points grows",
-    "Press **Grid wins**, **Level** and **Grid loses**, which set $d$ to 2, 4 and 8.",
-    "The midpoint line is first steeper than Monte Carlo's line, then parallel to it, and then "
-    "flatter. At $d = 8$, Simpson's line becomes parallel",
+    "Press **Grid wins**, which sets $d = 2$. The midpoint line is steeper than Monte Carlo's",
+    "Press **Level**, which sets $d = 4$. Now these two lines are parallel.",
+    "Press **Grid loses**, which sets $d = 8$. The midpoint line is flatter than Monte Carlo's "
+    "line, and Simpson's line becomes parallel",
     guide="The midpoint rule's line becomes flatter.",
 )
 def test_the_grids_lines_flatten():
@@ -703,30 +812,34 @@ def test_the_grids_lines_flatten():
 
 @claim(
     "At any one $d$, the Gauss–Legendre line curves downwards as the number of points grows",
-    "At $d = 10$, with $m = 4$ and so about a million points, Gauss–Legendre is about 30 times "
-    "more accurate than Monte Carlo.",
+    "with enough points it passes below Monte Carlo's line",
 )
-def test_gauss_still_wins_in_ten_dimensions():
+def test_gauss_wins_with_enough_points():
     for d in (2, 6, 20, 10):
         points, error = dimension(d=d).xy("Gauss")
         assert (np.diff(np.diff(np.log(error)) / np.diff(np.log(points))) < 0).all()
-    n, chance = dimension(d=10).xy("Monte Carlo")[:, 0]
-    assert round(chance * np.sqrt(n / 4**10) / error[points == 4**10][0], -1) == 30
+        n, chance = dimension(d=d).xy("Monte Carlo")[:, 0]
+        assert error[-1] < chance * np.sqrt(n / points[-1])
 
 
 @claim(
-    r"has $4 \times 10^8$ points, and still has an error of 1.3%.",
-    r"it needs the next grid, with $7 \times 10^{10}$ points. Monte Carlo needs only 430,000.",
+    r"\pi^2/8 = 1.23$. A product of $d$ arches therefore has",
+    r"At $d = 18$, this gives $\sigma^2 = 43$. For an error of 1%, Monte Carlo needs",
+    r"= 430{,}000$ points. Gauss–Legendre needs $m = 4$, which makes $4^{18} = 7 \times 10^{10}$",
+    "a grid is better only if you have time for enough nodes",
+    r"For the arches, $\sigma$ grows exponentially",
     "Raise $d$ further. Monte Carlo's line keeps its slope, but moves up",
     guide="Gauss reaches 1% before Monte Carlo only up to d = 10.",
 )
 def test_chance_wins_in_the_end(said):
     shown = dimension("No hits")
-    points, error = shown.xy("Gauss")[:, 1]
-    assert points == 3**18 == pytest.approx(said("has $#$ points"), rel=0.05)
-    assert round(100 * error, 1) == said("error of #%")
-    assert shown.settings["d"] == 18
-    assert (shown.number("Gauss"), shown.number("Monte Carlo")) == (7e10, 430_000)
+    points, error = shown.xy("Gauss")
+    assert points[error < 0.01][0] == said("m = #") ** 18
+    assert shown.settings["d"] == said("$d = #")
+    square = integrate.quad(lambda x: (np.pi / 2 * np.sin(np.pi * x)) ** 2, 0, 1)[0]
+    assert [round(square, 2), round(square**18 - 1)] == [said("/8 = #"), said("sigma^2 = #")]
+    assert shown.number("Gauss") == said("{18} = #")
+    assert shown.number("Monte Carlo") == said("= #$ points")
     every = [dimension(d=d) for d in range(1, 21)]
     gauss_wins = [each.number("Gauss") < each.number("Monte Carlo") for each in every]
     assert gauss_wins == [True] * 10 + [False] * 10
@@ -740,7 +853,9 @@ def test_chance_wins_in_the_end(said):
     "triangles mark the dimensions in which no point hit the ball. Their height, $3/N$",
     "The formula claims that the volume is exactly 0, with no error.",
     "so the ball's volume is less than 79",
-    "Three times this number is the limit of the rule of three.",
+    'We will also explain the "± 26" under the picture.',
+    "Here $V/N = 26.2$.",
+    "the 95% upper limit on the volume, $3V/N = 79$.",
 )
 def test_no_hits(lesson, said):
     assert round(2**18 * stats.beta.ppf(0.95, 1, 10_000)) == said("less than #")
@@ -750,6 +865,9 @@ def test_no_hits(lesson, said):
     assert lesson("wrong when h is 0").numbers() == [0, 0, 0.082]
     estimate = lesson("[-1] * d").value
     assert (estimate.value, 3 * estimate.error) == pytest.approx((0, 2**18 * 3 / 10_000))
+    assert round(estimate.error, 1) == said("$V/N = #")
+    assert round(3 * estimate.error) == said("3V/N = #")
+    assert dimension("No hits", n=10_000).numbers()[:2] == [0, said("± #")]
 
 
 @claim(
