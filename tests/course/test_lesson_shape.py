@@ -27,7 +27,7 @@ def test_the_stated_times_follow_the_rule(path):
     core, optional = map(study_time.minutes, study_time.parts(read(path)))
     stated = f'about {core} minutes for the core, and {optional} more for "Going further"'
     assert stated in source(path, "markdown")
-    assert core <= (90 if path.stem == "06_metropolis" else 75)
+    assert core <= (75 if path.stem == "06_metropolis" else 65)
 
 
 @each_lesson
