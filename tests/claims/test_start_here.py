@@ -234,7 +234,7 @@ def test_runs_differ_by_the_standard_error(lesson):
     assert measured == pytest.approx(SIGMA / np.sqrt(n), rel=5 / np.sqrt(2 * 1000))
 
 
-@claim("the square root of the sample variance, which NumPy calls `std`")
+@claim("NumPy's `std`, the square root of the sample variance")
 def test_an_error_bar_from_the_sample(lesson):
     mean, error = lesson("error_bar = ").numbers()
     assert error == round(np.sqrt(35 / 6 / 10_000), 3)
