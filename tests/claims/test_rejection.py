@@ -185,12 +185,12 @@ def test_the_library_fits_at_a_typical_seed(lesson, said):
     "So we repeat the run with 20 seeds, and plot all the residuals together.",
     "The left panel shows the residuals of all 20 runs, with a band from −2 to 2.",
     "A line joins the residuals of our first run, with seed 5.",
-    "That line falls in the tail, but the other runs lie on both sides of zero there.",
+    "In the tail, that line goes down, but the other runs lie on both sides of zero there.",
     "The right panel shows the mean of the 20 residuals in each bin.",
     "One residual has the standard deviation 1, so this mean has the standard error "
     "$1/\\sqrt{20} = 0.224$",
     "The band covers two standard errors, from −0.45 to 0.45",
-    "Nearly all the means lie inside the band, and they do not fall in the tail.",
+    "Nearly all the means lie inside the band, and in the tail they do not go steadily down.",
     "So the pattern in our first run was due to chance.",
 )
 def test_twenty_runs_share_no_pattern(lesson, said):
@@ -240,7 +240,7 @@ def test_what_the_envelope_explorer_shows():
 
 
 @claim(
-    "multiplies the envelope by a constant: at height 1, the envelope just touches the target",
+    "multiplies the envelope by a constant: with the slider at 1, the envelope just touches",
 )
 @pytest.mark.parametrize("shape", ["flat box", "x exp(−x²/2)"])
 def test_the_height_is_one_where_it_touches(shape):
@@ -299,7 +299,7 @@ def test_raising_the_envelope_corrects_the_mistake(lesson):
 
 
 @claim(
-    "With **Too low**, the first explorer accepted 42% of its proposals.",
+    'With **Too low**, the explorer in "Mistake: an envelope that dips" accepted 42% of its',
     "The box had the width 4 and the height 0.184, so its area was $M = 4 \\times 0.184 = 0.736$.",
     "The formula $Z/M$ would give 60%, but that formula holds only if",
     "The accepted points lie under *both* curves, so we must replace $Z$ by the area under",
@@ -331,7 +331,7 @@ def refused(w, q, sampler, n, seed):
 @claim(
     "The library has found the dip at the peak.",
     'In the message, "the density" means the target',
-    "so it can miss a very narrow peak, or a tail that they never reach",
+    "so it can miss a very narrow peak, or a tail that no proposal reaches",
 )
 def test_the_library_sees_a_dip_only_where_darts_land(lesson):
     def refuses(w, seed):
@@ -495,8 +495,8 @@ def test_the_exponential_envelope_serves_every_temperature(lesson):
     "its horizontal axes show the kinetic energy divided by $kT$. The left panel shows "
     "the target, the envelope and the proposals. The right panel shows the histogram",
     "In both panels, the solid curve is the exact density, which we also use as the target.",
-    "The dotted curve is the density that we would get without relativity.",
-    "The line below them gives the acceptance rate and the mean.",
+    "The dotted curve, on the right, is the density that we would get without relativity.",
+    "The text underneath gives the acceptance rate and the mean.",
 )
 def test_what_the_gas_explorer_shows():
     shown = gas()
@@ -587,7 +587,7 @@ def test_the_exponential_is_right_and_quick(preset):
 
 
 @claim(
-    "so the acceptance rate is $1/1.2 = 0.83$",
+    "So the acceptance rate is $1/1.2 = 0.83$",
     "For $d = 10$ the acceptance rate is 0.16. For $d = 90$ it is $7.5 \\times 10^{-8}$, "
     "or one proposal in 13 million.",
     "The measured acceptance rates follow the line $1.2^{-d}$. The vertical axis is logarithmic",
