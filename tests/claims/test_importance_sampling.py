@@ -68,7 +68,7 @@ def doubts(k, n, seed):
 
 @claim(
     "Both estimates agree with 0.2, within two standard errors.",
-    "they nearly halve the standard error",
+    "nearly halve the standard error",
 )
 def test_moving_one_power_nearly_halves_the_error(lesson):
     uniform, tilted = (row[-2:] for row in rows(lesson("uniform points: ")))
@@ -95,7 +95,7 @@ def test_the_table_of_powers(lesson):
 
 @claim(
     "$k = 7$ and $k = 1$ have exactly the same $\\sigma$",
-    "the denominator $(k + 1)(9 - k)$ approaches zero",
+    "this denominator approaches zero",
     "This curve stops at $k = 4$ until you move the slider further.",
     "For $k \\ge 9$, the variance is infinite",
     "The next section shows why.",
@@ -191,7 +191,7 @@ def test_running_estimates_settle_or_are_saw_toothed(lesson):
 
 @claim(
     "Its estimate then tends to be too low",
-    "the coverage is clearly below 95%, and nearly all the failed estimates are too low",
+    "the coverage is clearly below 95%, and nearly all the estimates that miss are too low",
 )
 def test_coverage_decays_on_the_low_side(lesson):
     cell = lesson("1,000 runs of 2,000")
