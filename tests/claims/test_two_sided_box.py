@@ -15,7 +15,7 @@ from shown import see
 
 NOT_CLAIMS = claim(
     "No force causes this. The fuller side simply has",
-    'We will derive its "binomial" curve later.',
+    'We will derive the "binomial" curve later.',
     "These changes are called **fluctuations**.",
     "the box is in **equilibrium**",
     "To look more closely, we find",
@@ -384,7 +384,7 @@ def test_the_variance_and_the_memory(lesson, said):
 @claim(
     "visibly different from the binomial curve, and it changes with each **New sample**",
     "It holds 7,500 counts, but $\\tau = 999$.",
-    "the centre of the histogram, they are worth only seven or eight independent draws",
+    "the centre of the histogram, these counts are as good as only seven or eight independent draws",
     "A shorter run is much less accurate.",
 )
 def test_the_histogram_is_worth_few_draws(lesson, said):
@@ -407,7 +407,8 @@ def test_the_histogram_is_worth_few_draws(lesson, said):
     "Over all steps, the histogram follows the binomial curve.",
     "odd counts never occur, and even counts are twice as probable",
     "only after 2, 4, 6, … steps",
-    "but one half of it remains true",
+    "for chains that are not periodic. Here only its statement about averages remains true",
+    "we used `counts[::20]`",
     "so averages over a long run are right",
     "the parity always depends on the start",
     "at which the count is always odd. This hardly changes the variance. But it would double",
@@ -429,8 +430,7 @@ def test_even_steps_make_a_comb(lesson):
     "later returns to all-left several times",
     "A box of 12 is run for twice as many steps.",
     "Each box starts from all-left and makes $50N$ steps.",
-    "A triangle marks each return to all-left.",
-    "We count returns only after the box has first reached an equal split.",
+    "After a box has first reached an equal split, a triangle marks each return to all-left.",
     "When the box of 6 returned to all-left, its entropy fell back to 0.",
     "Raise the small $N$ to 12. There are usually no returns.",
     guide="Hardly ever: four returns at 6, and none at 12.",
@@ -603,8 +603,8 @@ def test_the_mean_wait_is_two_to_the_n(lesson):
 @claim(
     "The mean excess shrinks in *both* directions",
     "our formula for relaxation gives the mean count $500 + 40",
-    "the curve for negative lags is its mirror image",
-    "close to this curve on both sides",
+    "negative lags give the mirror image of this curve",
+    "close to the curve on both sides",
     "usually near the peak of a fluctuation. On average, the excess was smaller before",
 )
 def test_a_fluctuation_rises_as_it_falls(lesson):
