@@ -124,7 +124,7 @@ def test_counts_vary_by_the_root_of_their_mean(lesson, said):
     "= 1/B - 1/B^2$",
     "The variances of independent scores add",
     "\\frac NB = \\left(1 - \\frac1B\\right) E \\approx E",
-    "The last step holds when there are many bins",
+    "The approximation holds when there are many bins",
     "has a standard deviation of about $\\sqrt E$.**",
     "**Example.** Here $E = 2000$",
 )
@@ -232,7 +232,7 @@ def test_every_small_generator_ends_in_a_cycle():
     "the left panel shows the states in order, with filled dots for the first cycle.",
     "The right panel has a dot for each pair",
     "Independent numbers would make no pattern there, but these pairs lie on a few lines.",
-    "The line under the picture gives the period",
+    "The text under the picture gives the period",
 )
 def test_the_builder_draws_states_and_their_pairs():
     shown = builder()
@@ -471,7 +471,8 @@ def test_the_derivation_of_the_planes(said):
 @claim(
     "$65539 \\times 0.0005 \\approx 33$",
     "this prediction tells you nothing",
-    "$(9 + 6) \\times 0.0005 = 0.0075$, so you know $z$ almost exactly",
+    "$(9 + 6) \\times 0.0005 = 0.0075$",
+    "makes the sum a whole number, so you know $z$ almost exactly",
     "the coefficients 9, −6 and 1 are small",
     "uniform, but far from independent",
     "**Quick question.** Rounded to three decimals, RANDU gives $x = 0.500$ and then $y = 0.200$",
@@ -530,7 +531,7 @@ def test_an_increment_only_moves_the_planes():
     "$-5, -4, \\dots, 9$. They give 15 planes.",
     "**Edge-on** looks along the planes",
     "Raise the number of points to 20,000: the gaps stay empty.",
-    "The line under the picture now mentions $9x - 6y + z$",
+    "The text under the picture now mentions $9x - 6y + z$",
     "Press **New sample**. Another seed gives other points on the same planes.",
     "$9x - 6y + z$ against $x$, for 2,000 points",
     "gives only the 15 whole numbers",
@@ -630,6 +631,8 @@ def test_minstd_has_lines_when_magnified(lesson):
     "has the direction of $\\mathbf h$, and crosses one gap",
     "$h_1 + h_2 a$ must be a multiple of $m$",
     "On the left, $7 + 2 \\times 17 = 41$. On the right, $3 - 5 \\times 17 = -82$",
+    "So its length shows the gap",
+    "The two vectors are $(7, 2)$ and $(3, -5)$.",
     "The shorter vector, on the right, gives the wider gaps.",
 )
 def test_the_same_pairs_lie_on_two_sets_of_lines(lesson, said):
