@@ -305,7 +305,7 @@ def test_three_states_approach_detailed_balance(lesson, quoted, said):
 @claim(
     "The square in row $i$ and column $j$ holds the term $\\rho_{|i-j|}$, for $N = 6$. Terms "
     "with the same lag lie along diagonals. The main diagonal holds $N$ terms",
-    "The two diagonals $k$ places from the main one hold $2(N - k)$ terms",
+    "For each lag $k \\ge 1$, two diagonals together hold $2(N - k)$ terms",
 )
 def test_the_table_of_the_double_sum(lesson, said):
     n, texts = said("for $N = #"), lesson("# Diagram: the terms").panels[0].texts
@@ -406,7 +406,7 @@ def test_dropping_the_repeats_of_the_first_walk(lesson, said):
     "The histogram without repeats is too low at the peak for $\\delta = 4$, and too high there "
     "for $\\delta = 1$. With every step counted, the variance is close to 2.5. Without the "
     "repeats, it is about 6% too large at $\\delta = 4$ and 8% too small at $\\delta = 1$.",
-    "At each position, we keep only the fraction of the points that equals the acceptance rate",
+    "Each position has its own acceptance rate, and we keep only that fraction of its points.",
     "So with $\\delta = 4$, the peak loses the largest fraction of its points.",
     "So with $\\delta = 1$, the tails lose the largest fraction of their points.",
 )
@@ -507,8 +507,8 @@ def test_barkers_rule_is_right_but_slower(lesson, quoted, said):
 
 @claim(
     "With $\\delta = 4$, the acceptance rate is 55%. With $\\delta = 0.2$, it is over 97%.",
-    "The larger step. Its true $\\tau$ is about 4.5, against about 800. Tiny steps are accepted "
-    "because they hardly change $w$",
+    "The larger step. Its true $\\tau$ is about 4.5; the smaller step has about 800. Tiny steps "
+    "are accepted because they hardly change $w$",
     "The panels show the trace, the histogram of the positions, and $\\rho_k$ for $f(x) = x$. "
     "The line below them gives",
     "Press **Too small**. The trace changes slowly, the histogram is uneven, and $\\rho_k$ is "
@@ -536,7 +536,7 @@ def test_tiny_steps_are_accepted_and_go_nowhere(said):
     long, short = (chain(preset, seed=1).settings["delta"] for preset in (None, "Too small"))
     assert [long, short] == [said("\\delta = #$, the"), said("\\delta = #$, it")]
     exact = [exact_chain(delta)[2] for delta in (long, short)]
-    assert exact == pytest.approx(said("is about #, against about #"), rel=0.03)
+    assert exact == pytest.approx(said("is about #; the smaller step has about #"), rel=0.03)
 
 
 @claim(
@@ -721,9 +721,10 @@ def test_the_estimate_settles_as_the_burn_in_grows():
     'that the chain "still remembers its start".',
     "Raise the burn-in to 100. The warning disappears, although the walker is still far from the "
     "peak at step 100. So the test can miss a burn-in that is too short.",
-    "They also raise the measured $\\tau$, which causes the warning.",
-    'Lower the burn-in to 0. The warning is now "Too short to trust", because the long fall makes '
-    "the measured $\\tau$ about three times too large. Here the chain needs a burn-in",
+    "They also raise the measured $\\tau$, so a warning appears.",
+    'Lower the burn-in to 0. The warning is now "Too short to trust", because the long fall of '
+    "the trace makes the measured $\\tau$ about three times too large. Here the chain needs a "
+    "burn-in",
 )
 def test_the_explorer_warns_of_only_some_short_burn_ins(lesson, said):
     warned, far = see(lesson('.set("Far start"').value), chain("Far start", seed=1)
@@ -749,7 +750,7 @@ def test_the_explorers_error_bar_uses_the_tau_of_the_square():
 
 
 @claim(
-    "It tries to warn you if more burn-in is needed, but it can miss this.",
+    "The method also tries to warn you if the burn-in is too short, but it does not always notice.",
 )
 def test_a_far_start_is_warned_of():
     far = mclib.metropolis(lambda x: -0.2 * x * x, 40, 20_000, step=1, rng=1)
@@ -782,7 +783,7 @@ def test_a_crowd_on_a_plane_has_the_targets_variance(lesson):
 
 
 @claim(
-    "The left panel shows 400 walkers on a shaded target, which at first is a ring. All of them "
+    "The left panel shows 400 walkers on a shaded target, here a ring. All the walkers "
     "start at $(-3, -3)$. The right panel shows the fraction of the walkers with $x > 0$, which "
     "should approach one half. The line below gives",
     "Drag the steps back to 1 and press play. The walkers first reach the ring, and then spread "
@@ -823,7 +824,7 @@ def test_long_steps_win_on_the_ridge():
 @claim(
     "No. Each walker samples its own peak, with an ordinary acceptance rate and a short measured",
     "crossings are too rare for a run of this length",
-    "The two peaks have the same shape, but the walkers hide the left-hand one.",
+    "The two peaks have the same shape, but the dots of the walkers cover the left-hand one.",
     "The acceptance rate is an ordinary 46%, yet after 500 steps only a few of the 400 walkers "
     "are on the right-hand peak. Now press **Freed**",
     "Only 5% of the proposals are accepted, but the walkers divide equally between the peaks.",
@@ -885,7 +886,7 @@ def pair_energy(s):
 @claim(
     "$\\langle E \\rangle = 90 \\times \\frac12 = 45$",
     "The trace of the energy rises from 0, reaches 45 after about 700 steps, and then varies "
-    "around 45. We started at the peak of $w$, and still we need a burn-in.",
+    "around 45. The start, $E = 0$, is the peak of $w$, yet we need a burn-in.",
     "the distant points fill a far larger volume",
     "The thirty atoms did need a burn-in from the peak.",
     "the region near the peak holds almost none of the probability",
@@ -933,8 +934,9 @@ def test_the_example_of_a_pair_energy(lesson, said):
     "mean. With pair forces, small sizes are rarer, so the mean is a little larger.",
     "The pair forces make the cluster only about 5% larger, although the error bars show that "
     "the difference is real. The cluster has nearly the same size without pair forces",
-    "The check agrees with 45. With the pair forces, the mean energy is about $-10$",
-    "most pairs are at distances where the pair energy is negative. This run took 24,000 "
+    "The run without pair forces agrees with 45. With the pair forces, the mean energy is about "
+    "$-10$",
+    "most pairs are at distances where the pair energy is negative. Each run took 24,000 "
     "proposals.",
 )
 def test_thirty_atoms_settle_into_a_cluster(lesson, said):
