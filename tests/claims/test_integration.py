@@ -14,6 +14,7 @@ from shown import see
 
 NOT_CLAIMS = claim(
     "Nothing is wrong with these runs",
+    "A bar shows its fraction of the runs by its area, not by its height.",
     "A standard error is calculated from the sample, so it cannot warn us",
     "This suggests a useful test for any program",
     "let us see what the formula",
@@ -177,8 +178,7 @@ def test_the_estimate_approaches_pi():
 
 @claim(
     "the left panel shows the estimate against $N$, inside the shaded band",
-    "It shows only the later part of the run. When you raise $N$, it zooms in, so that the band "
-    "stays visible.",
+    "This panel shows only the later part of the run, and zooms in when you raise $N$.",
 )
 def test_the_band_stays_in_sight():
     for n in (1000, 10**4, 10**5, 10**6):
@@ -196,7 +196,7 @@ def test_the_band_stays_in_sight():
     "The axes for $N$ and for the error are *logarithmic*",
     "is a straight line: it falls by a factor of 10 when $N$ grows by a factor of 100. The "
     "actual error is more often below this line than above it.",
-    "Its sharp dips come where the estimate happens to cross the exact value.",
+    "The error dips sharply where the estimate crosses the exact value.",
 )
 def test_the_true_error_follows_the_line():
     panel = convergence().panels[1]
@@ -334,6 +334,7 @@ def test_the_coverage_is_the_confidence_level(lesson, said):
     "Press **Too few points**, which returns to $4/(1 + x^2)$.",
     "With $N = 2$, the 95% intervals have a coverage of less than 60%.",
     r"too few to estimate $\sigma$ well",
+    r"This needs enough points to estimate $\sigma$ well.",
 )
 def test_two_points_are_too_few():
     shown = coverage("Too few points")
@@ -852,6 +853,7 @@ def test_chance_wins_in_the_end(said):
     "hits**",
     "triangles mark the dimensions in which no point hit the ball. Their height, $3/N$",
     "The formula claims that the volume is exactly 0, with no error.",
+    "A triangle marks an estimate with no hits",
     "so the ball's volume is less than 79",
     'We will also explain the "± 26" under the picture.',
     "Here $V/N = 26.2$.",
