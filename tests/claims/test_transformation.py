@@ -238,14 +238,15 @@ def test_our_samplers_print_the_librarys_numbers(lesson, cell):
 
 @claim(
     "about 95% of the residuals lie within $\\pm 2$",
-    "With 40 bins, a correct sampler gives about $39 \\pm 9$",
+    "With 40 bins, a correct sampler's $\\chi^2$ has the mean 39",
+    "the standard deviation $\\sqrt{2 \\times 39} \\approx 9$",
     "(Bins with $E < 5$ are left out.)",
     "The explorer shows the histogram on the left, the residuals on the right",
     "Our sampler passes: the residuals show no pattern",
     "Lower $N$ to 1,000. The residuals at large $x$ disappear. Bins that expect fewer than five",
 )
 def test_the_residuals_of_a_correct_sampler(said):
-    bins, mean, deviation = said("# bins, a correct sampler gives about $# \\pm #$")
+    bins, mean, deviation = said("With # bins"), said("the mean #"), said("\\approx #$")
     assert [mean, deviation] == [stats.chi2.mean(bins - 1), round(stats.chi2.std(bins - 1))]
     z = np.array([residuals(checked(seed=seed))[1] for seed in range(OPENING_SEED, 12)])
     assert z.shape[1] == np.sum(10_000 * np.diff(stats.expon.cdf(np.linspace(0, 6, 41))) >= 5)
@@ -334,6 +335,7 @@ def test_the_check_opens_at_the_first_typical_seed(said):
 
 
 @claim(
+    "Larger values change the counts.",
     "adds its error to the *values* of the draws",
     "So the count at $x$ changes by about $(x - 1)$%",
     "get about 1% too few draws in the first bin, and 5% too many in the last",
@@ -355,7 +357,7 @@ def test_larger_values_change_each_count_differently(said):
 @claim(
     "Press **Right, 10⁷ draws**, and set the added error to 0.1%.",
     "Then press **New sample** several times. The wrong sampler almost always passes.",
-    "With $10^7$ draws, the p-value is below 0.001 in only about 3% of the samples.",
+    "With $10^7$ draws, the p-value is below 0.001 in only about 3% of the samples",
     "it moves the mean from 1 to 1.001",
     "so the standard error is $1/\\sqrt{10^7} = 0.0003$",
     "The mean of $10^7$ draws is wrong by three standard errors.",
@@ -539,7 +541,7 @@ def test_the_ring_shrinks_to_a_disc():
 @claim(
     "The histogram is a bell, but it is too narrow, and most residuals are far outside",
     "so their variance is $1/2$",
-    "The area under this curve is 1/2, so the normalised density of the radius is $2r\\,e^{-r^2}$.",
+    "its area is 1/2, and the normalised density of the radius is $2r\\,e^{-r^2}$.",
     "Its CDF is $F(r) = 1 - e^{-r^2}$, which gives $r = \\sqrt{-\\ln u_1}$.",
     "So every draw is too small by a factor $\\sqrt 2$.",
     "For **radius**, choose the mistake, in which the 2 is missing.",
@@ -548,7 +550,7 @@ def test_the_ring_shrinks_to_a_disc():
 def test_the_missing_two_halves_the_variance(lesson, said):
     cell = lesson("the 2 were missing")
     area = integrate.quad(lambda r: r * np.exp(-(r**2)), 0, np.inf)[0]
-    assert area == pytest.approx(said("curve is #"))
+    assert area == pytest.approx(said("its area is #"))
     variance, error = cell.numbers("variance")[:2]
     assert error == round(0.5 * stats.chi2.std(1) / 100_000**0.5, 3)
     assert variance == pytest.approx(0.5, abs=5 * error)
