@@ -164,11 +164,13 @@ def test_seven_needs_a_thousand_rolls(lesson):
         assert printed == pytest.approx(p, abs=5 * np.sqrt(p * (1 - p) / 1000))
 
 
-@claim("| 100 | 16.7 | 13.9 | 2.8 | 3.7 |", "| 1,000 | 166.7 | 138.9 | 27.8 | 11.8 |")
+@claim("| 100 | 16.7 | 13.9 | 2.8 | 5.5 |", "| 1,000 | 166.7 | 138.9 | 27.8 | 17.5 |")
 def test_the_table_of_sevens_and_sixes(said):
     for n in (100, 1000):
         sevens, sixes = stats.binom(n, 6 / 36), stats.binom(n, 5 / 36)
-        exact = sevens.mean(), sixes.mean(), sevens.mean() - sixes.mean(), sevens.std()
+        covariance = stats.multinomial(n, [6 / 36, 5 / 36, 25 / 36]).cov()[0, 1]
+        deviation = np.sqrt(sevens.var() + sixes.var() - 2 * covariance)
+        exact = sevens.mean(), sixes.mean(), sevens.mean() - sixes.mean(), deviation
         assert said(f"| {n:,} | # | # | # | # |") == pytest.approx(exact, abs=0.05)
 
 
