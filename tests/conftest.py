@@ -9,6 +9,8 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # A figure is thousands of objects, and each collection goes through all that pytest keeps.
 gc.set_threshold(100_000)
 FAILED = pytest.StashKey()
+# A test's page is closed too soon to gain from optimised JavaScript, which takes time to compile.
+UNOPTIMISED = "--js-flags=--no-turbofan --no-maglev --single-threaded-gc"
 
 # The same examples on every run, and no clock.
 settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
@@ -32,7 +34,7 @@ def browser():
     if CHROMIUM is None:
         pytest.skip("the browser tests need chromium on PATH, or its path in MCLIB_CHROMIUM")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=[*QUIET, UNOPTIMISED])
 
 
 @pytest.fixture(scope="session")

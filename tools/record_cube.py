@@ -14,7 +14,7 @@ WINDOW = {"width": 1100, "height": 680}
 
 
 def main() -> None:
-    sys.path.append(str(ROOT / "tests/support"))
+    sys.path += [str(ROOT / "tests/support"), str(ROOT / "tools/site")]
     lab = import_module("lab")
     with lab.scratch_lab() as open_with:
         page = open_with("from mclib import explore\nexplore.cube()")

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
-sys.path += [str(HERE.parent / "support"), str(HERE.parents[1] / "tools")]
+sys.path += [str(HERE.parents[1] / name) for name in ("tests/support", "tools", "tools/site")]
 
 parser = argparse.ArgumentParser(prog="python tests/benchmarks")
 parser.add_argument("name", choices=sorted(path.stem for path in HERE.glob("[!_]*.py")))

@@ -384,7 +384,7 @@ def test_the_variance_and_the_memory(lesson, said):
 @claim(
     "visibly different from the binomial curve, and it changes with each **New sample**",
     "It holds 7,500 counts, but $\\tau = 999$.",
-    "the centre of the histogram, these counts are as good as only seven or eight independent draws",
+    "centre of the histogram, these counts are as good as only seven or eight independent draws",
     "A shorter run is much less accurate.",
 )
 def test_the_histogram_is_worth_few_draws(lesson, said):

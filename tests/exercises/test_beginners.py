@@ -129,7 +129,7 @@ def test_nothing_reaches_stderr(capsys):
     assert capsys.readouterr().err == ""
 
 
-@pytest.mark.parametrize("new_figure", [False, True])
+@pytest.mark.parametrize("new_figure", [False, pytest.param(True, marks=pytest.mark.slow)])
 def test_plots_left_in_are_not_shown_and_the_students_own_figure_is_kept(new_figure, monkeypatch):
     def plots(n, rng):
         if new_figure:

@@ -21,6 +21,7 @@ def is_rare(events, rate):
     return stats.binom.sf(events.sum() - 1, len(events), rate) > LEVEL
 
 
+@pytest.mark.slow
 def test_sound_calculations_are_warned_about_less_than_once_in_forty():
     warned = {name: outcomes(trial, RUNS)[0] for name, trial in SOUND.items()}
     assert np.mean(list(warned.values())) < 1 / 40

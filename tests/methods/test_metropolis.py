@@ -109,6 +109,7 @@ def test_a_correlated_target_far_below_the_smallest_float():
     assert not agrees(product, 0.7)
 
 
+@pytest.mark.slow
 def test_error_bars_allow_for_autocorrelation():
     rng = np.random.default_rng(1)
     runs = [mclib.metropolis(bell, 0, 4000, step=2, rng=rng).estimate() for _ in range(600)]

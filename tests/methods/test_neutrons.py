@@ -57,6 +57,7 @@ def test_a_multiplying_population_stays_bounded():
     assert agrees(mclib.multiplication(1e4, 0.3, 0.4, 2000, rng=1), 1 / 0.7)
 
 
+@pytest.mark.slow
 def test_error_bars_cover():
     rng = np.random.default_rng(1)
     beams = [mclib.slab(2, 0.9, 2000, rng=rng).transmitted for _ in range(500)]

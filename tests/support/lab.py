@@ -17,9 +17,9 @@ import nbformat
 import psutil
 from playwright.sync_api import expect, sync_playwright
 
-BROWSERS = [os.environ.get("MCLIB_CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
-CHROMIUM = next(filter(None, map(shutil.which, BROWSERS)), None)
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+from chromium import NAMES, QUIET
+
+CHROMIUM = next(filter(None, map(shutil.which, [os.getenv("MCLIB_CHROMIUM", ""), *NAMES])), None)
 PATIENCE = 90  # seconds; only ever used up when something is broken
 LAPTOP, PROJECTOR = {"width": 1366, "height": 768}, {"width": 1280, "height": 720}
 expect.set_options(timeout=PATIENCE * 1000)

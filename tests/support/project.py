@@ -1,5 +1,6 @@
 """Where the project's files are."""
 
+from functools import cache
 from pathlib import Path
 
 import nbformat
@@ -15,7 +16,13 @@ def read(path):
 
 
 def source(path, cell_type="code"):
-    return "\n".join(cell.source for cell in read(path).cells if cell.cell_type == cell_type)
+    return "\n".join(c.source for c in _cells(path.read_bytes()) if c.cell_type == cell_type)
+
+
+@cache
+def _cells(file):
+    """Parsing and validating a notebook takes far longer than reading its bytes."""
+    return nbformat.reads(file.decode(), as_version=4).cells
 
 
 def printed(cells):

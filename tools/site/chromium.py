@@ -9,8 +9,10 @@ from playwright.sync_api import Error, Page, sync_playwright
 
 from refusal import Refused
 
-NAMES = ("chromium", "chromium-browser", "google-chrome")
+# The first is Chromium without its menus and tabs, which is the quickest to open a page.
+NAMES = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+UNHINTED = "--font-render-hinting=none"  # or the headless shell spaces printed letters unevenly
 
 
 @contextmanager
@@ -20,7 +22,7 @@ def blank_page() -> Iterator[Page]:
     path = next(filter(None, map(shutil.which, [named] if named else NAMES)), named)
     with sync_playwright() as playwright:
         try:
-            browser = playwright.chromium.launch(executable_path=path, args=QUIET)
+            browser = playwright.chromium.launch(executable_path=path, args=[*QUIET, UNHINTED])
         except Error as error:
             raise Refused(
                 "the formulas and the PDF need Chromium or Chrome. Put one on PATH, name it in "
