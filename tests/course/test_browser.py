@@ -24,6 +24,8 @@ from project import DEMOS, LESSONS, NOTEBOOKS, printed, read
 
 pytestmark = pytest.mark.long
 ERRORS = [FAILURE, "Traceback", "Error displaying widget", "Click to show javascript error"]
+# Laying out the whole page again, for each formula and each output, would take a third of the time.
+ONLY_IN_SIGHT = ".jp-Cell { content-visibility: auto; contain-intrinsic-size: auto 200px }"
 SWEEP = f"__import__('runpy').run_path({sweep.__file__!r})"
 
 
@@ -79,8 +81,12 @@ def test_it_runs_and_its_own_explorers_answer_a_key(page, server, path):
     # With the exercises solved, the explorers that a student's answer drives are there too.
     solved = [k for k, cell in enumerate(notebook.cells) if solve(cell)]
     nbformat.write(notebook, server.folder / f"solved_{path.name}")
-    lab.draw_nothing_ahead(lab.turn_to(page, f"solved_{path.name}"))
-    explorers = lab.run_all(page)
+    only_in_sight = page.add_style_tag(content=ONLY_IN_SIGHT)
+    try:
+        lab.draw_nothing_ahead(lab.turn_to(page, f"solved_{path.name}"))
+        explorers = lab.run_all(page)
+    finally:
+        only_in_sight.evaluate("style => style.remove()")
     assert explorers or path not in LESSONS
     own = json.loads(lab.evaluate(page, f"list({SWEEP}['own_explorers']())"))
     for explorer in (each for k, each in enumerate(explorers) if k == 0 or k in own):

@@ -32,8 +32,8 @@ from refresh import is_folded
 
 START, TRANSFORMATION = "notebooks/00_start_here", "notebooks/02_transformation"
 SAMPLER_CHECK, BOX_MULLER = 0, 1  # their places among the explorers that are left in lesson 02
-# A sampler is checked twice in lesson 02. The second cell, which opens on a preset, is kept.
-UNMOVED = r"explore\.(dice|inverse_cdf|table_size)\(|explore\.sampler_check\([^()]*\)$"
+# Lesson 02 checks one sampler twice. The second time, which opens on a preset, is kept.
+UNMOVED = r"explore\.((dice|inverse_cdf|table_size)\(.*|sampler_check\([^()]*\))\Z"
 AS_FOR_JUPYTER = (
     "[Up](#Mistake:-judging-a-result-without-its-standard-error), "
     "[on](02_transformation.ipynb#Powers).\n\n"
@@ -50,7 +50,9 @@ def copy_project(root, text):
     shutil.copy(ROOT / "README.md", root)
     for name in (START, TRANSFORMATION):
         lesson = read(root / f"{name}.ipynb")
-        lesson.cells = [cell for cell in lesson.cells if not re.match(UNMOVED, cell.source)]
+        for cell in lesson.cells:
+            if re.search(UNMOVED, cell.source):
+                cell.source, cell.outputs = re.sub(UNMOVED, "", cell.source), []
         if name == START:
             lesson.cells.append(nbformat.v4.new_markdown_cell(text))
         nbformat.write(lesson, root / f"{name}.ipynb")
