@@ -274,7 +274,9 @@ def test_the_ranked_terms_follow_a_power_law(lesson):
     "is close to its exact value, $8/13 = 0.62$",
     "Both explorers print the result",
     "Now move the power to $k = 1$.",
-    "A negative $\\xi$ describes excesses with an upper bound",
+    "The probability of an excess larger than $y$ is",
+    "If $\\xi$ is negative, this falls to zero at $y = s/|\\xi|$.",
+    "a negative $\\xi$ describes excesses with an upper bound",
     "The terms have an upper bound, and the estimated $\\xi$ is negative.",
 )
 def test_the_lessons_pareto_k_is_the_librarys(lesson, said):
@@ -397,7 +399,8 @@ def test_too_far_is_worse_than_no_shift_and_the_opening_does_not_tell():
 
 
 @claim(
-    "shows the exact $\\sigma/P$ up to your chosen shift, on a logarithmic axis",
+    "shows the exact $\\sigma/P$ against $\\mu$, on a logarithmic axis",
+    "The curve ends at your chosen shift.",
     "The dot is the measured $\\sigma$ divided by the estimate.",
     "$\\sigma/P = 2$ means an error of $2/\\sqrt{10{,}000} = 2\\%$",
     "Press **No shift**. No point is a failure.",
@@ -433,7 +436,7 @@ def test_the_best_shift_is_near_the_start_of_the_tail():
     "Then the estimate is $t/N$",
     "So the fit cannot detect the bound.",
     "= \\sqrt N$, which is only 100",
-    "one run cannot give a large value for this ratio",
+    "in one run this ratio cannot exceed $\\sqrt N$",
     "These terms do have an upper bound",
     "no term in the run comes near that bound",
     "lies far below the exact curve",
@@ -578,7 +581,7 @@ def test_the_cost_and_the_benefit_of_a_defensive_mixture(lesson, said):
     "divide the area under $x^4$ into eight strips",
     "have narrower strips where they are closer together",
     "so it gets about $Ng\\,dx$ points",
-    "a strip of width about $1/(Ng)$",
+    "a strip of width about $dx/(Ng\\,dx) = 1/(Ng)$",
     "$g = 2x$ is about 2 near $x = 1$",
     "the last strip has a width of about 1/16",
     "A strip has the height $f$",

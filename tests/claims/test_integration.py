@@ -14,7 +14,7 @@ from shown import see
 
 NOT_CLAIMS = claim(
     "Nothing is wrong with these runs",
-    "A bar shows its fraction of the runs by its area, not by its height.",
+    "This fraction is the area of the bin, and not its height.",
     "A standard error is calculated from the sample, so it cannot warn us",
     "This suggests a useful test for any program",
     "let us see what the formula",
@@ -358,8 +358,8 @@ def bar_lengths(shown, misses):
     "$f(x) = x^{50}$ between 0 and 1. This function is nearly zero",
     "**A spike** chooses this integrand, with $N = 20$ and $k = 2$",
     "many intervals are short and lie below the exact value. On the right, the first bin of "
-    "the histogram collects all runs with $z < -4$. It holds about a third of the runs. The "
-    "coverage is less than 60%",
+    "the histogram collects all runs with $z < -4$. It holds about a third of the runs.",
+    "The coverage is less than 60%",
     "A run with no point in the peak has only small terms. So it gets a low estimate *and* a "
     "standard error that is far too small",
     guide="Then a coverage under 60%, at a confidence level of 95%.",
@@ -827,7 +827,7 @@ def test_gauss_wins_with_enough_points():
     r"\pi^2/8 = 1.23$. A product of $d$ arches therefore has",
     r"At $d = 18$, this gives $\sigma^2 = 43$. For an error of 1%, Monte Carlo needs",
     r"= 430{,}000$ points. Gauss–Legendre needs $m = 4$, which makes $4^{18} = 7 \times 10^{10}$",
-    "a grid is better only if you have time for enough nodes",
+    "even a smooth integrand may need far more points with a grid than with Monte Carlo",
     r"For the arches, $\sigma$ grows exponentially",
     "Raise $d$ further. Monte Carlo's line keeps its slope, but moves up",
     guide="Gauss reaches 1% before Monte Carlo only up to d = 10.",

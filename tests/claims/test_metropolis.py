@@ -682,7 +682,7 @@ def test_thinning_does_not_help(lesson):
     "From $x = 40$, the walker needs about 150 steps to reach the peak. These few points raise "
     "the mean of $x^2$ from 2.5 to about 20.",
     "In the explorer above, press **Far start**.",
-    "The histogram looks right only because most of these points lie outside its range.",
+    "The histogram looks right only because most of the early points lie outside its range.",
     "**Burnt in** discards 300 steps, which is enough.",
     guide="a mean of 22 in place of 2.5, which a burn-in corrects.",
 )
@@ -719,6 +719,7 @@ def test_the_estimate_settles_as_the_burn_in_grows():
 @claim(
     "The trace is still falling where the shaded burn-in ends. The line below the panels warns "
     'that the chain "still remembers its start".',
+    "here it changes the result by a whole error bar",
     "Raise the burn-in to 100. The warning disappears, although the walker is still far from the "
     "peak at step 100. So the test can miss a burn-in that is too short.",
     "They also raise the measured $\\tau$, so a warning appears.",
@@ -735,6 +736,7 @@ def test_the_explorer_warns_of_only_some_short_burn_ins(lesson, said):
     assert round(tau(far) / exact_chain(1)[2]) == said("about # times")
     assert "Too short" not in missed.text + chain("Burnt in", seed=1).text
     assert "still remembers its start" in warned.text
+    assert warned.number("moves the result by") == 1
     assert "remembers" not in missed.text
     assert trace(missed)[100] > 5 * TARGET.std()
 

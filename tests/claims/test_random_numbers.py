@@ -294,7 +294,7 @@ def test_a_prime_modulus_needs_a_primitive_root():
 
 @claim(
     "**Collapse** reaches the state 0 after six steps. With $c = 0$, it then stays at 0",
-    "unlike this one, begin with a few states that never come back. Crosses mark such states.",
+    "the first few states never come back. Crosses then mark those states.",
 )
 def test_collapse():
     assert builder().xy("never seen again").size == 0

@@ -67,7 +67,8 @@ def test_the_fraction_of_hits_gives_pi():
 
 
 @claim(
-    "with $N$ on a logarithmic axis. The estimate changes a lot at first, and less as $N$ grows.",
+    "with $N$ on a logarithmic axis. On such an axis, 10, 100 and 1,000 are equally far apart.",
+    "The estimate changes a lot at first, and less as $N$ grows.",
     "past 1,000 darts. The picture zooms in: its vertical range becomes ten times smaller.",
     "the estimate is still changing",
 )

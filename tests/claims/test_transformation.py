@@ -335,7 +335,7 @@ def test_the_check_opens_at_the_first_typical_seed(said):
 
 
 @claim(
-    "Larger values change the counts.",
+    "Making every draw larger moves some draws into the next bin.",
     "adds its error to the *values* of the draws",
     "So the count at $x$ changes by about $(x - 1)$%",
     "get about 1% too few draws in the first bin, and 5% too many in the last",
@@ -357,7 +357,7 @@ def test_larger_values_change_each_count_differently(said):
 @claim(
     "Press **Right, 10⁷ draws**, and set the added error to 0.1%.",
     "Then press **New sample** several times. The wrong sampler almost always passes.",
-    "With $10^7$ draws, the p-value is below 0.001 in only about 3% of the samples",
+    "With $10^7$ draws, the p-value is below 0.001 in only about 2% of the samples",
     "it moves the mean from 1 to 1.001",
     "so the standard error is $1/\\sqrt{10^7} = 0.0003$",
     "The mean of $10^7$ draws is wrong by three standard errors.",
@@ -366,12 +366,16 @@ def test_a_tenth_of_one_per_cent_mostly_escapes(said):
     assert round(stats.expon.std() / MANY**0.5, 4) == said("} = #$")
     limit, per_cent = said("below # in only about #%")
     assert all(chance(checked(MANY, 0.1, OPENING_SEED + k)) > limit for k in range(4))
-    # Counts drawn whole and given to the explorer's judge: a thousand real frames would be slow.
+    # Counts drawn whole and given to the explorer's judge: so many real frames would be slow.
     law, wrong = Law(stats.expon.pdf, 0, 6, np.array([0.5])), stats.expon(scale=1.001)
     fractions = np.diff(wrong.cdf([*law.edges, np.inf]))
-    counts = np.random.default_rng(1).multinomial(MANY, fractions, 1000)[:, :-1]
+    counts = np.random.default_rng(1).multinomial(MANY, fractions, 10_000)[:, :-1]
     caught = [chance(Shown(law.judge(each, MANY).words, [])) < limit for each in counts]
-    assert np.mean(caught) == pytest.approx(per_cent / 100, abs=0.016)  # three standard errors
+    exact = np.diff(stats.expon.cdf(law.edges))
+    shift = MANY * np.sum((fractions[:-1] - exact) ** 2 / exact)
+    power = stats.ncx2.sf(stats.chi2.isf(limit, len(exact) - 1), len(exact) - 1, shift)
+    assert np.mean(caught) == pytest.approx(power, abs=3 * stats.sem(caught))
+    assert round(100 * power) == per_cent
     assert round((wrong.mean() - 1) / (wrong.std() / MANY**0.5)) == 3
 
 
@@ -730,7 +734,7 @@ def test_a_table_misses_a_peak_or_enlarges_it(lesson):
     "Each tail has the probability 0.063, so an eighth of the probability lies outside the table.",
     "The table divides by the remaining area, 0.874",
     "Since $1/0.874 = 1.14$, the table's density is 14% too high",
-    "only a thin strip above the exact curve, and the steps are too narrow to see",
+    "only a thin strip above the exact curve. The steps of the staircase are too narrow to see",
     "In the right panel, the error stays at 0.063 for every table size",
     guide="No: the error stays at 0.063.",
 )

@@ -407,7 +407,7 @@ def test_the_histogram_is_worth_few_draws(lesson, said):
     "Over all steps, the histogram follows the binomial curve.",
     "odd counts never occur, and even counts are twice as probable",
     "only after 2, 4, 6, … steps",
-    "for chains that are not periodic. Here only its statement about averages remains true",
+    "for chains that are not periodic. One part of the theorem still holds",
     "we used `counts[::20]`",
     "so averages over a long run are right",
     "the parity always depends on the start",
