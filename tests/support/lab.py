@@ -3,7 +3,6 @@
 import json
 import os
 import re
-import shutil
 import socket
 import subprocess
 import sys
@@ -17,9 +16,9 @@ import nbformat
 import psutil
 from playwright.sync_api import expect, sync_playwright
 
-from chromium import NAMES, QUIET
+from chromium import QUIET, program
 
-CHROMIUM = next(filter(None, map(shutil.which, [os.getenv("MCLIB_CHROMIUM", ""), *NAMES])), None)
+CHROMIUM = program()
 PATIENCE = 90  # seconds; only ever used up when something is broken
 LAPTOP, PROJECTOR = {"width": 1366, "height": 768}, {"width": 1280, "height": 720}
 expect.set_options(timeout=PATIENCE * 1000)

@@ -15,14 +15,18 @@ QUIET = ["--disable-background-networking", "--disable-component-update", "--dis
 UNHINTED = "--font-render-hinting=none"  # or the headless shell spaces printed letters unevenly
 
 
+def program() -> str | None:
+    """The browser that MCLIB_CHROMIUM names, or else one on PATH."""
+    named = os.environ.get("MCLIB_CHROMIUM")
+    return next(filter(None, map(shutil.which, [named] if named else NAMES)), named or None)
+
+
 @contextmanager
 def blank_page() -> Iterator[Page]:
-    """In the browser that MCLIB_CHROMIUM names, or one on PATH, or Playwright's own."""
-    named = os.environ.get("MCLIB_CHROMIUM")
-    path = next(filter(None, map(shutil.which, [named] if named else NAMES)), named)
+    """In that browser, or in Playwright's own if there is none."""
     with sync_playwright() as playwright:
         try:
-            browser = playwright.chromium.launch(executable_path=path, args=[*QUIET, UNHINTED])
+            browser = playwright.chromium.launch(executable_path=program(), args=[*QUIET, UNHINTED])
         except Error as error:
             raise Refused(
                 "the formulas and the PDF need Chromium or Chrome. Put one on PATH, name it in "
