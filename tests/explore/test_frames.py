@@ -9,7 +9,7 @@ import sweep
 from layers import unpack
 from mclib import explore
 from mclib.explore import Explorer, Slider
-from mclib.explore.engine import canvas, layout, packing, style
+from mclib.explore.engine import canvas, layout, packing, plots, style
 
 WORDS, COLOURS = ["one", "two", "three"], ["red", "green", "blue"]
 UNIT = [""]
@@ -112,6 +112,17 @@ def test_a_frame_is_stacked_as_matplotlib_stacks_it(extra):
         with style.in_force():
             sketch.figure.canvas.draw()
         assert np.array_equal(ours, sketch.figure.canvas.buffer_rgba())
+
+
+def test_a_grey_band_hides_no_part_of_an_axis():
+    def dark_pixels(top):
+        def draw(panel):
+            plots.shade(panel, [0, 1], 0, top)
+            panel.set(xlim=(0, 1), ylim=(0, 1))
+
+        return canvas.Sketch(draw, (1,), style.DESK).pixels(1)[..., 0] < 100
+
+    assert dark_pixels(top=1)[dark_pixels(top=0)].all()
 
 
 @pytest.mark.parametrize("panels", [1, 2])
