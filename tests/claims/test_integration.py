@@ -14,7 +14,7 @@ from shown import see
 
 NOT_CLAIMS = claim(
     "Nothing is wrong with these runs",
-    "This fraction is the area of the bin, and not its height.",
+    "This fraction is the area of the bar, and not its height.",
     "A standard error is calculated from the sample, so it cannot warn us",
     "This suggests a useful test for any program",
     "let us see what the formula",

@@ -535,7 +535,7 @@ def test_the_peak_moves_and_the_envelope_follows():
     "Press **Hot, in the box**, which sets $\\alpha = 0.1$. The box ends at $\\gamma = 10$",
     "So every accepted energy is below $0.9\\,kT$, to the left of the true peak.",
     "Inside this box, the density is largest at the right edge",
-    "So the explorer uses that value as the height of the box.",
+    "So the explorer uses the density at that edge as the height of the box.",
     guide="The hot gas has a mean of 0.61 in place of 2.9",
 )
 def test_the_box_squeezes_a_hot_gas(said):
