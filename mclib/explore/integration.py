@@ -18,8 +18,7 @@ from mclib.explore.engine.style import ACCEPTED, EXACT, PROPOSED, REJECTED, SAMP
 from mclib.methods.estimate import Average, mean_of
 from mclib.methods.guards.arguments import Array
 from mclib.methods.guards.heavy_tails import Tails
-from mclib.methods.guards.integral_checks import check_terms
-from mclib.methods.guards.limits import finite_limit
+from mclib.methods.guards.integral_checks import Region, check_terms
 from mclib.methods.guards.user_function import Function, UserFunction
 from mclib.methods.integration import fraction_of_box
 
@@ -30,7 +29,7 @@ def _gives_pi(x: Any) -> Any:
 
 def convergence(f: Function = _gives_pi, a: float = 0, b: float = 1) -> Explorer:
     """The running estimate of the integral of `f` from `a` to `b`, in its 1/√N band."""
-    finite_limit("a", a), finite_limit("b", b)
+    Region(a, b)  # it refuses an infinite limit, and says what to use instead
     plots.require_range(a, b, ("a", "b"))
     surveyed, most = UserFunction(f, "f"), 10**6
     moments = _moments(surveyed, a, b)

@@ -19,7 +19,8 @@ TIMES_NEEDED = 50  # a series that is shorter than 50 tau tends to underestimate
 
 def autocorrelation(values: Array) -> Array:
     """rho at lags 0, 1, 2, ..., averaged over the walkers. A Fourier transform does the sums."""
-    n, padded = len(values), 1 << (2 * len(values) - 1).bit_length()
+    n, unit = len(values), 1 << (len(values) // 8).bit_length()
+    padded = unit * math.ceil(2 * n / unit)  # a length with only small prime factors is fastest
     require_memory(2 * padded + n, values[0].size)
     # The mean is that of all walkers, so walkers stuck in different places count as correlated.
     deviations = (values - values.mean()).reshape(n, -1) / np.ptp(values)

@@ -14,10 +14,9 @@ from numpy.typing import ArrayLike
 
 from mclib.methods.chain import Chain, Steps, first_path, record
 from mclib.methods.guards.arguments import Array, Rng, Uniforms, count, positive
-from mclib.methods.guards.chain_starts import start_walkers
+from mclib.methods.guards.chain_inputs import check_gradient, check_target, start_walkers
 from mclib.methods.guards.chunks import CHUNK, chunks
 from mclib.methods.guards.random_sources import CheckedGenerator
-from mclib.methods.guards.target_checks import check_gradient, check_target
 from mclib.methods.guards.user_function import Function, UserFunction
 from mclib.methods.guards.warning import warn
 from mclib.methods.transformation import normal

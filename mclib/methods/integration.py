@@ -17,8 +17,7 @@ from mclib.methods.estimate import Estimate, average
 from mclib.methods.guards.arguments import Array, Rng, count, digits_between, number
 from mclib.methods.guards.chunks import CHUNK
 from mclib.methods.guards.heavy_tails import Tails
-from mclib.methods.guards.integral_checks import check_density, check_ratios, check_terms
-from mclib.methods.guards.limits import Region
+from mclib.methods.guards.integral_checks import Region, check_density, check_ratios, check_terms
 from mclib.methods.guards.random_sources import CheckedGenerator, Sampler, UserSampler
 from mclib.methods.guards.user_function import Function, UserFunction
 from mclib.methods.guards.warning import Doubt, warn
@@ -82,7 +81,7 @@ def hit_or_miss(
 
     tails = Tails(n)
     fraction = average(hits, n, CHUNK // region.dim, tails)
-    warn(source.doubt, tails.few_hits())
+    warn(source.doubt, tails.check())
     return fraction_of_box(fraction, region.size * (y_max - y_min), baseline=y_min * region.size)
 
 
@@ -112,7 +111,7 @@ def volume(
 
     tails = Tails(n)
     fraction = average(hits, n, CHUNK // region.dim, tails)
-    warn(source.doubt, tails.few_hits())
+    warn(source.doubt, tails.check())
     return fraction_of_box(fraction, region.size)
 
 

@@ -16,10 +16,9 @@ from numpy.typing import ArrayLike
 
 from mclib.methods.chain import Chain, Steps, first_path, record
 from mclib.methods.guards.arguments import Array, Rng, Uniforms, count
-from mclib.methods.guards.chain_starts import start_walkers, step_sizes
+from mclib.methods.guards.chain_inputs import check_target, start_walkers, step_sizes
 from mclib.methods.guards.chunks import CHUNK, chunks
 from mclib.methods.guards.random_sources import CheckedGenerator
-from mclib.methods.guards.target_checks import check_target
 from mclib.methods.guards.user_function import Function, UserFunction
 from mclib.methods.guards.warning import warn
 

@@ -18,8 +18,13 @@ from mclib.methods.estimate import Average, Estimate, average, mean_of
 from mclib.methods.guards.arguments import Array, Rng, Uniforms, count, number, require_memory
 from mclib.methods.guards.chunks import CHUNK, chunks, progress
 from mclib.methods.guards.heavy_tails import Tails
-from mclib.methods.guards.integral_checks import check_jump, check_known, check_terms, largest_jump
-from mclib.methods.guards.limits import Region
+from mclib.methods.guards.integral_checks import (
+    Region,
+    check_jump,
+    check_known,
+    check_terms,
+    largest_jump,
+)
 from mclib.methods.guards.random_sources import CheckedGenerator
 from mclib.methods.guards.user_function import Function, UserFunction
 from mclib.methods.guards.warning import warn
@@ -67,12 +72,12 @@ def control_variate(
     A tenth of the points, up to 1,000, choose how much of `h` to subtract. They are then left
     out of the average, which they would bias.
     """
-    h, region, source = UserFunction(h, "h", vectorized), Region(a, b), CheckedGenerator(rng)
+    f, h = UserFunction(f, "f", vectorized), UserFunction(h, "h", vectorized)
+    region, source = Region(a, b), CheckedGenerator(rng)
     known, calls = number("known", known), count("n", n, least=40)
     pilot = region.at(source.random((min(calls // 10, LONGEST_PILOT), region.dim)))
-    beta = _best_beta(UserFunction(f, "f", vectorized)(pilot), h(pilot))
-    # A new adapter, so that the checks see only the values that are averaged.
-    f, n = UserFunction(f, "f", vectorized), calls - len(pilot)
+    beta, n = _best_beta(f(pilot), h(pilot)), calls - len(pilot)
+    f.lowest, f.highest = math.inf, -math.inf  # the checks are on the values that are averaged
     tails, control_tails = Tails(n), Tails(n)
     controls = Average(control_tails)
 
@@ -117,7 +122,7 @@ def stratified(
         jump = max(jump, largest_jump(u, terms))
     result = _at_cost(total.estimate(), cells * each)
     of_jump = check_jump(result.error, result.n, jump)
-    warn(source.doubt, tails.too_heavy(), of_jump, check_terms(result.sigma, tails, f, region.size))
+    warn(source.doubt, tails.check(), of_jump, check_terms(result.sigma, tails, f, region.size))
     return result
 
 
@@ -152,7 +157,7 @@ def sobol(
             means.append(total.mean)
     result = _at_cost(mean_of(means), SCRAMBLINGS * each)
     of_jump = check_jump(result.error, result.n, largest_jump(u, terms))
-    warn(source.doubt, tails.too_heavy(), of_jump, check_terms(result.sigma, tails, f, region.size))
+    warn(source.doubt, tails.check(), of_jump, check_terms(result.sigma, tails, f, region.size))
     return result
 
 

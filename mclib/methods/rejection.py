@@ -28,7 +28,7 @@ MOST_PROPOSALS = 10**10
 def accept(x: Array, w: Array, q: Array, u: Array) -> Array:
     """The proposals x for which u < w / q, in a random order."""
     height = u * q
-    accepted = np.flatnonzero(height < w)
+    accepted = (height < w).nonzero()[0]
     # A sampler may list its proposals in some order, such as one peak after another. For the
     # accepted ones, u q / w is uniform whatever x is, so sorting by it shuffles them.
     return x[accepted[_order_of(height[accepted] / w[accepted])]]
@@ -67,14 +67,14 @@ def rejection(
             report(min(kept, size))
     warn(sampler.doubt)
     draws = np.concatenate(batches)[:size]
-    integers = density.caller.needs_integers or comparison.caller.needs_integers
+    integers = density.needs_integers or comparison.needs_integers
     return draws.astype(np.int64) if integers and (draws % 1 == 0).all() else draws
 
 
 def _order_of(uniforms: Array) -> NDArray[np.intp]:
     """Like argsort, to 32 bits. NumPy sorts by two 16-bit keys four times as fast."""
-    bits = (uniforms * 2**32).astype(np.uint32)
-    return np.asarray(np.lexsort((bits.astype(np.uint16), (bits >> 16).astype(np.uint16))))
+    halves = (uniforms * 2**32).astype("<u4").view("<u2")
+    return np.asarray(np.lexsort((halves[0::2], halves[1::2])))
 
 
 def _require_envelope(x: Array, w: Array, q: Array) -> None:

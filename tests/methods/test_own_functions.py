@@ -1,7 +1,10 @@
 """A function means what it gives for one point, however it is written."""
 
+import cProfile
 import math
+import pstats
 import random
+import sys
 from functools import partial
 
 import numpy as np
@@ -11,6 +14,7 @@ from scipy import stats
 
 import mclib
 from laws import agrees, fits_counts, mean_agrees
+from mclib.methods.guards import observing
 
 DATA = np.array([1.0, 2, 3, 2, 2])
 
@@ -269,6 +273,86 @@ def test_a_draw_from_a_global_generator_that_seldom_matters(draw):
     f = eval(f"lambda x: x * (1 if {draw} > 1e-3 else 1001)", names)
     np.random.seed(1), random.seed(1)  # noqa: NPY002
     assert agrees(mclib.integrate(f, 0, 1, 1e5, rng=1), 1)
+
+
+@pytest.mark.parametrize(
+    "is_lucky",
+    [
+        lambda: np.random.default_rng().random() < 1e-3,
+        lambda: mclib.bernoulli(1e-3, 1)[0],
+        lambda: random.SystemRandom().random() < 1e-3,
+    ],
+)
+def test_a_generator_that_the_function_makes_is_used_for_every_point(is_lucky):
+    calls = []
+
+    def f(x):
+        calls.append(x)
+        return x * (1 + is_lucky())
+
+    mclib.integrate(f, 0, 1, 2000, rng=1)
+    assert len(calls) >= 2000
+
+
+def test_a_script_that_an_installed_program_runs_is_still_the_users(monkeypatch):
+    monkeypatch.setattr(sys.modules["__main__"], "__file__", "site-packages/run.py", raising=False)
+    observing._is_users.cache_clear()
+    test_a_draw_from_a_global_generator_that_seldom_matters("model.random.random()")
+
+
+@pytest.mark.parametrize(
+    "in_well",
+    [
+        "np.all([x > 1, x < 1.01])",
+        "np.array([x > 1, x < 1.01]).all()",
+        "np.min([x - 1, 1.01 - x]) > 0",
+        "norm([x - 1.005, 0 * x]) < 0.005",
+        "all((x > 1) & (x < 1.01))",
+        "max(abs(x - 1.005)) < 0.005",
+    ],
+)
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_a_narrow_well_that_the_first_points_miss(in_well, seed):
+    def results(test):
+        target, h = eval(f"lambda x: 5 * ({test}) - x * x / 2, lambda x: x + ({test})")
+        chain = mclib.metropolis(target, 0, 100, step=2, walkers=20, rng=seed)
+        return chain.samples.tolist(), mclib.control_variate(np.exp, h, 8.01, 0, 4, 4e3, rng=seed)
+
+    assert results(in_well) == results("(x > 1) & (x < 1.01)")
+
+
+@pytest.mark.parametrize(
+    "f",
+    [
+        lambda x: x ** max(2, 1) / min([1, 2]),
+        lambda x: np.sum(DATA[:3]) * np.max(DATA[:3]) * x,
+        lambda x: sum(c * x**k for k, c in enumerate(DATA)),
+        lambda x: np.where(x > 0.5, x, 0.1 * x),
+        lambda x: np.min([x, 1 - x], axis=0),
+        lambda x: np.array([max(each, 0.5) for each in x]),
+    ],
+)
+def test_reducing_something_other_than_the_points_costs_no_calls(f):
+    calls = []
+    mclib.integrate(lambda x: calls.append(x) or f(x), 0, 1, 1e4, rng=1)
+    assert len(calls) < 100
+
+
+def test_a_profiler_keeps_running_and_the_result_is_still_right():
+    given, careful = ON_A_LINE["rare, in a list"]
+    with cProfile.Profile() as profile:
+        result = mclib.integrate(given, 0, 1, 20_000, rng=1)
+    assert result == mclib.integrate(careful, 0, 1, 20_000, rng=1)
+    assert "check_terms" in pstats.Stats(profile).get_stats_profile().func_profiles
+
+
+def test_nothing_is_left_watching_after_an_interrupt():
+    def interrupted(x):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        mclib.integrate(interrupted, 0, 1, 100)
+    assert sys.getprofile() is None
 
 
 def uniform(n, rng):

@@ -101,7 +101,7 @@ REFUSED = {
     "f is NaN at": lambda: mclib.integrate(np.log, -1, 1, 100, rng=1),
     "f must be a function": lambda: mclib.integrate(3, 0, 1, 100),
     "gave None": lambda: mclib.integrate(lambda x: None, 0, 1, 100),
-    "must return real numbers": lambda: mclib.integrate(lambda x: 1j * x, 0, 1, 100),
+    "f returns must be real numbers": lambda: mclib.integrate(lambda x: 1j * x, 0, 1, 100),
     "b must be a finite": lambda: mclib.integrate(np.exp, 0, math.inf, 100),
     "raise y_max": lambda: mclib.hit_or_miss(np.exp, 0, 1, 0, 2, 100, rng=1),
     "lower y_min": lambda: mclib.hit_or_miss(np.sin, 0, 6, 0, 1, 100, rng=1),

@@ -4,7 +4,6 @@ import math
 import numbers
 from contextlib import suppress
 from pathlib import Path
-from types import BuiltinMethodType
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
@@ -33,7 +32,7 @@ def generator(rng: Rng) -> Uniforms:
             raise ValueError(f"a seed cannot be negative, but rng is {rng}; use {-rng}")
         return np.random.default_rng(rng)
     draw = getattr(rng, "random", None)
-    takes_no_size = isinstance(draw, BuiltinMethodType) and draw.__qualname__ == "Random.random"
+    takes_no_size = getattr(draw, "__qualname__", "") == "Random.random"  # Python's own module
     if isinstance(rng, type) or not callable(draw) or takes_no_size:
         raise TypeError(
             "rng must be None, an integer seed, or a generator such as "
@@ -81,10 +80,7 @@ def floats(name: str, values: Any) -> Array:
     """Real numbers, as an array of any shape. They need not be finite."""
     array = np.asanyarray(values)
     if type(array) is not np.ndarray and np.ma.is_masked(array):  # NumPy would ignore the mask
-        raise ValueError(
-            f"{name} must not be masked; say what the masked entries are with .filled(value), "
-            "or leave them out with .compressed()"
-        )
+        raise ValueError(f"{name} must not be masked; use .filled(value) or .compressed()")
     if array.dtype.kind not in "biuf":
         for value in array.ravel().tolist():  # NumPy would accept None, or drop an imaginary part
             try:
@@ -107,22 +103,19 @@ def sample(name: str, values: Any) -> Array:
 
 def require_memory(*shape: int) -> None:
     """Refuse an array of 8-byte numbers that cannot fit, before any of it is made."""
-    size = math.prod(shape)
-    if size > 10**6 and not _can_allocate(8 * size):
-        raise ValueError(
-            f"{size:.3g} numbers need {8 * size / 1e9:.3g} GB, more memory than there is for this "
-            "program; ask for fewer, or work through them in smaller batches"
-        )
-
-
-def _can_allocate(size: int) -> bool:
+    if (size := math.prod(shape)) <= 10**6:
+        return
     limit = psutil.virtual_memory().total
     for path in CONTAINER_LIMITS:  # a container, such as Binder's, may have far less than its host
         with suppress(OSError, ValueError):
             limit = min(limit, int(Path(path).read_text()))
     with suppress(MemoryError):  # np.empty touches no memory, but it obeys a limit on the process
-        return size < limit - psutil.Process().memory_info().rss and np.empty(size, "i1").size > 0
-    return False
+        if 8 * size < limit - psutil.Process().memory_info().rss and np.empty(size).size:
+            return
+    raise ValueError(
+        f"{size:.3g} numbers need {8 * size / 1e9:.3g} GB, more memory than there is for this "
+        "program; ask for fewer, or work through them in smaller batches"
+    )
 
 
 def digits_between(a: float, b: float, least: int = 4) -> int:

@@ -16,31 +16,44 @@ PLAIN_NUMBERS = {float, int, bool, np.float64, np.int64, np.bool_}
 
 
 class Caller:
-    """Calls `f` on points like `points`. A `vector` function gives a number for each coordinate."""
+    """Messages call `f` by `name`. A `logarithm` may be -inf. A `vector` has its point's shape."""
 
-    def __init__(self, f: Function, name: str, points: Array, vector: bool, arrays: bool | None):
+    def __init__(
+        self, f: Function, name: str, vectorized: bool | None = None, *,
+        logarithm: bool = False, vector: bool = False,
+    ):  # fmt: skip
+        if not callable(f):
+            raise TypeError(f"{name} must be a function, such as lambda x: x**2, not {f!r}")
+        if not isinstance(vectorized, bool | None):
+            raise TypeError(f"vectorized must be True, False or None, not {vectorized!r}")
         if isinstance(f, np.vectorize) and not (f.otypes or f.signature):
             # Without otypes, it rounds every result to a whole number if the first is one.
             f = np.vectorize(f.pyfunc, otypes=[float], excluded=f.excluded)
-        self._name, self._arrays, self._point = name, arrays, points.shape[1:]
-        self._result, self._returns = self._point if vector else (), f"what {name} returns"
-        self.needs_integers = False
-        self.takes_points = None if arrays is None else not arrays  # None while it is not known
-        whole = len(points) > 1 and not (points[:16] % 1).any(axis=0).all()
-        self.f = packed = self._retrying_with_integers(f) if whole else f
-        for separate in _forms(f, name, math.prod(self._point)):
+        self.given, self.name, self.vectorized = f, name, vectorized
+        self.logarithm, self.vector = logarithm, vector
+        self.takes_points = None if vectorized is None else not vectorized  # None while unknown
+        self.prepared = self.needs_integers = False
+
+    def prepare(self, points: Array) -> Any:
+        """Find the form in which the function takes points like these, and keep it as `f`."""
+        self.prepared, self._point = True, points.shape[1:]
+        self._result = self._point if self.vector else ()
+        whole = not self.logarithm and any(map(float.is_integer, points[0].ravel().tolist()))
+        packed = self._retrying_with_integers if whole else self.given
+        for separate in _forms(self.given, self.name, points[0].size):
             self.f = _unpacking(packed) if separate else packed
             if separate is None or not np.isnan(self.where_defined(points[:8])).all():
                 break
-        self.gets_floats = not self._point or bool(separate)
+        self.gets_floats = not self._point or separate
 
     def together(self, points: Array) -> Array:
         """The values from one call on all the points. `f` may change the array `points`."""
-        values, shape = floats(self._returns, self.f(points)), (len(points), *self._result)
-        if values.ndim == 0 and not self._result and self.ignores_points():
+        values = floats(f"what {self.name} returns", self.f(points))
+        shape = (len(points), *self._result)
+        if values.ndim == 0 and not self._result and self.is_constant():
             return np.full(shape, values)
         if values.shape not in (shape, (*shape, 1)):
-            raise ValueError(f"{self._name} must return the shape {shape}, not {values.shape}")
+            raise ValueError(f"{self.name} must return the shape {shape}, not {values.shape}")
         return values if values.shape == shape else values[..., 0]
 
     def alone(self, x: Any) -> Any:
@@ -48,18 +61,17 @@ class Caller:
         failure = None
         if self.takes_points is not False:
             try:
-                value = self.one_value(self.f(x.copy() if self._point else x))
+                value = self._one_value(self.f(x.copy() if self._point else x))
                 self.takes_points = True
                 return value
             except Exception as error:
-                failure = error
-                failure.add_note(f"{self._name} was given the point {x}.")
-                if self._arrays is False:
+                (failure := error).add_note(f"{self.name} was given the point {x}.")
+                if self.vectorized is False:
                     raise
         try:
-            value = self.one_value(self.f(np.array([x])))
+            value = self._one_value(self.f(np.array([x])))
         except Exception as error:
-            if failure and (type(error), str(error)) != (type(failure), str(failure)):
+            if failure and repr(error) != repr(failure):
                 failure.add_note(f"An array of points fails too. {type(error).__name__}: {error}")
             raise failure or error from None
         self.takes_points = bool(self.takes_points)
@@ -72,68 +84,61 @@ class Caller:
         parts = chunks(len(points), unit="calls", paced=True)
         return np.concatenate([self._each_alone(points[part.start : part.stop]) for part in parts])
 
+    @np.errstate(all="ignore")
     def where_defined(self, points: Array) -> Array:
-        """The value of each point alone, with NaN wherever `f` fails."""
+        """The values, with NaN wherever `f` fails. Use it where the user did not ask for any."""
+        if not self.prepared:
+            self.prepare(points[:2])
         values = np.full((len(points), *self._result), np.nan)
-        for i, x in enumerate(_each(points)):
+        for i, x in enumerate(points if self._point else points.tolist()):
             with suppress(Exception):
                 values[i] = self.alone(x)
         return values
 
-    def ignores_points(self) -> bool:
-        """Is `f` a constant? Then it works even on objects that are not numbers."""
+    def is_constant(self) -> bool:
+        """Does `f` ignore its argument? Then it works even on objects that are not numbers."""
         with suppress(Exception):
             return floats("f", self.f(np.full((3, *self._point), object()))).size in (1, 3)
         return False
 
-    def one_value(self, value: Any) -> Any:
+    def _one_value(self, value: Any) -> Any:
         """What `f` returned for one point, as a float or a flat vector."""
         if type(value) in PLAIN_NUMBERS and not self._result:
             return float(value)
-        try:
-            values = floats(self._returns, value)
-        except TypeError:
-            message = f"{self._name} must return real numbers, but gave {value!r}"
-            raise TypeError(f"{message}; check its return statement") from None
+        if value is None:
+            raise TypeError(f"{self.name} gave None, and not a number; check its return statement")
+        values = floats(f"what {self.name} returns", value)
         if values.size != math.prod(self._result):
             wanted = f"{self._result[0]} numbers" if self._result else "one number"
             cure = "give one for each coordinate" if self._result else "sum or combine them"
-            seen = f"{self._name} must give {wanted} for each point, but gave {values.size}"
+            seen = f"{self.name} must give {wanted} for each point, but gave {values.size}"
             raise ValueError(f"{seen}; {cure}")
         return values.flatten() if self._result else values.item()
 
     def _each_alone(self, points: Array) -> Array:
         if self.takes_points is not False and not self._result:
             with suppress(Exception):  # this is faster; if it fails, `alone` explains why
-                values = list(map(self.f, _each(points.copy())))
+                values = list(map(self.f, points.copy() if self._point else points.tolist()))
                 plain = set(map(type, values)) <= PLAIN_NUMBERS
-                values = values if plain else list(map(self.one_value, values))
+                values = values if plain else list(map(self._one_value, values))
                 self.takes_points = True
-                return np.array(values, dtype=float)
-        return np.array(list(map(self.alone, _each(points))))
+                return np.fromiter(values, float, len(values))
+        return np.array(list(map(self.alone, points if self._point else points.tolist())))
 
-    def _retrying_with_integers(self, f: Function) -> Function:
+    def _retrying_with_integers(self, *arguments: Any) -> Any:
         """Try floats first, since NumPy's integers can overflow. Use integers if `f` needs them."""
-
-        def call(*arguments: Any) -> Any:
-            try:
-                return f(*arguments)
-            except (TypeError, IndexError, AttributeError):
-                value = f(*map(_as_integers, arguments))
-                self.needs_integers = True
-                return value
-
-        return call
+        try:
+            return self.given(*arguments)
+        except (TypeError, IndexError, AttributeError):
+            value = self.given(*map(_as_integers, arguments))
+            self.needs_integers = True
+            return value
 
 
 def _as_integers(x: Any) -> Any:
     if isinstance(x, float):
         return int(x) if x.is_integer() else x
     return x.astype(np.int64) if (x % 1 == 0).all() else x
-
-
-def _each(points: Array) -> Any:
-    return points.tolist() if points.ndim == 1 else points
 
 
 def _unpacking(f: Function) -> Function:
@@ -143,6 +148,8 @@ def _unpacking(f: Function) -> Function:
 
 def _forms(f: Function, name: str, dim: int) -> list[bool | None]:
     """The forms to try in turn: True for f(x, y), False for f(p), None for f(p) untried."""
+    if inspect.isfunction(f) and f.__code__.co_argcount == dim == 1:  # a signature is slow to make
+        return [None]
     try:
         parameters = inspect.signature(getattr(f, "pyfunc", f)).parameters.values()
     except (TypeError, ValueError):  # some compiled functions, such as math.hypot, do not say

@@ -70,7 +70,7 @@ def check_tails(values: Array, tau: float) -> Doubt | None:
     tails = Tails(len(independent))
     tails.add(independent, independent.min(), independent.max())
     # With the usual limit of 0.5, a sixth of sound runs for a Gaussian's <x⁴> would be doubted.
-    if np.ptp(independent) and not (tails.few_hits() or tails.too_heavy(limit=0.7)):
+    if np.ptp(independent) and not tails.check(limit=0.7):
         return None
     return Doubt(
         "A few rare, large values of f dominate the result, so the error bar may be far too small",
@@ -102,10 +102,7 @@ def check_columns(table: Array, tau_of: Callable[[Array], float]) -> Doubt | Non
 
 
 def _columns_differ(table: Array, blocks: int = 12) -> bool:
-    """Do the columns differ in mean, variance or step length, by more than chance?
-
-    Each column is cut into blocks. The differences between its own blocks measure what chance does.
-    """
+    """Do columns differ in mean, variance or step length, by more than blocks of one column do?"""
     n, columns = table.shape
     if not 1 < columns <= 200 or n < 4 * blocks:
         return False

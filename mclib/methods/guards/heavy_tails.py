@@ -15,6 +15,10 @@ from mclib.methods.guards.warning import Doubt
 FEWEST_HITS = 5
 INFINITE_VARIANCE = 0.5
 STANDING_OUT = 6  # the most extreme term must be this far out, in units of the other terms' range
+FEW_HITS = Doubt(
+    f"Fewer than {FEWEST_HITS} points differ from all the rest, so the error bar is a guess",
+    "Use more points, or aim them where they count, with mclib.importance",
+)
 
 
 def tail_size(n: int) -> int:
@@ -34,47 +38,33 @@ def pareto_index(excess: Array) -> float:
 
 
 class Tails:
-    """Keeps the highest of n terms, and the negatives of the lowest, in constant memory."""
+    """Keeps the lowest and the highest of n terms, in constant memory."""
 
     def __init__(self, n: int) -> None:
-        self._size = tail_size(n)
-        self._high = self._low = np.full(self._size, -np.inf)  # each begins with its smallest entry
+        self._size, self._kept = tail_size(n), np.empty(0)
+        self._below, self._above = math.inf, -math.inf  # the terms between these are not needed
 
     def add(self, terms: Array, lowest: float, highest: float) -> None:
-        if highest > self._high[0]:
-            self._high = self._merged(self._high, terms[terms > self._high[0]])
-        if -lowest > self._low[0]:
-            self._low = self._merged(self._low, -terms[terms < -self._low[0]])
+        if lowest < self._below or highest > self._above:
+            self._kept = np.append(self._kept, terms[(terms < self._below) | (terms > self._above)])
+        if len(self._kept) > 4 * self._size:
+            ends = np.partition(self._kept, [self._size - 1, -self._size])
+            self._kept = np.concatenate([ends[: self._size], ends[-self._size :]])
+            self._below, self._above = ends[self._size - 1], ends[-self._size]
 
-    def _merged(self, kept: Array, new: Array) -> Array:
-        both, size = np.concatenate([kept, new]), self._size
-        return both if len(both) < 2 * size else np.partition(both, -size)[-size:]
-
-    def _sorted(self) -> tuple[Array, Array]:
-        return np.sort(self._high)[-self._size :], np.sort(self._low)[-self._size :]
-
-    def few_hits(self) -> Doubt | None:
-        """A doubt if nearly every term is the same, though not quite every one."""
-        high, low = self._sorted()
-        hits = np.count_nonzero(high > high[0]) + np.count_nonzero(low > low[0])
-        if self._size > FEWEST_HITS and high[0] == -low[0] and 0 < hits < FEWEST_HITS:
-            return Doubt(
-                f"Fewer than {FEWEST_HITS} points differ from all the rest, so the error bar is "
-                "a guess",
-                "Use more points, or aim them where they count, with mclib.importance",
-            )
-        return None
-
-    def too_heavy(self, limit: float = INFINITE_VARIANCE) -> Doubt | None:
-        """A doubt if the more extreme tail falls off too slowly for its variance to be measured."""
-        high, low = self._sorted()
-        tail = max(high, low, key=lambda side: side[-1] - side[0])
-        excess, bulk = tail[tail > tail[0]] - tail[0], high[0] + low[0]
-        if len(excess) < FEWEST_HITS or excess[-1] <= STANDING_OUT * bulk or _well_measured(excess):
+    def check(self, limit: float = INFINITE_VARIANCE) -> Doubt | None:
+        """A doubt if nearly all terms are equal, or if the longer tail falls off too slowly."""
+        kept = np.sort(self._kept)
+        low, high = kept[self._size - 1], kept[-self._size]
+        above, below = kept[kept > high] - high, low - kept[kept < low][::-1]
+        if self._size > FEWEST_HITS and low == high and 0 < len(above) + len(below) < FEWEST_HITS:
+            return FEW_HITS
+        excess = above if kept[-1] - high >= low - kept[0] else below
+        if len(excess) < FEWEST_HITS or excess[-1] <= STANDING_OUT * (high - low):
             return None
         # The estimate from a short tail is noisy, so it must exceed the limit by more.
-        index = pareto_index(excess)
-        if index <= max(limit, limit - 0.05 + 1.25 / math.sqrt(len(excess))):
+        limit = max(limit, limit - 0.05 + 1.25 / math.sqrt(len(excess)))
+        if _well_measured(excess) or (index := pareto_index(excess)) <= limit:
             return None
         shown = f"{index:.1f}" if index < 2 else "over 2"
         return Doubt(

@@ -1,17 +1,17 @@
 """Watching what a user's function does with an array.
 
 Its array form can be wrong at points too rare for a short comparison to find. So we note whether
-it reduces the array to one number, draws a random number, or makes tests such as x > 0.
+it reduces the array to one number, draws a random number, or inverts a test with ~.
 """
 
 import builtins
 import gc
+import os
 import pickle
-import random
 import sys
-from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from functools import cache, partial
+from random import Random
 from types import CellType, FunctionType, MethodType
 from typing import Any
 
@@ -23,61 +23,80 @@ CONTAINERS = {partial, CellType, MethodType, tuple, list, dict}
 MOST_SEARCHED = 1000  # objects, in the search for generators
 
 
-class Observation:
-    """What happens in ``call(points)``, which calls the user's function `f`."""
+class _Traced(np.ndarray):
+    """An array that notes what is done to it, and to the arrays that are made from it."""
 
-    def __init__(self, f: Any, call: Callable[[Array], Array], points: Array) -> None:
-        self.values: Array | None = None  # if the call succeeds
-        self.reduces = self.inverts = False
-        seen, tests = self, list[Any]()
+    def __array_finalize__(self, parent: Any) -> None:
+        self.noted: set[str] = getattr(parent, "noted", set())
+        if self.ndim == 0:
+            self.noted.add("reduces")
 
-        class Traced(np.ndarray[Any, Any]):
-            def __array_finalize__(self, parent: Any) -> None:
-                seen.reduces |= self.ndim == 0
-                if self.dtype == bool and self.shape == (len(points),) and len(tests) < 16:
-                    tests.append(self)
+    def __array_function__(self, *details: Any) -> Any:
+        if isinstance(result := super().__array_function__(*details), np.generic):
+            self.noted.add("reduces")
+        return result
 
-            def __array_function__(self, *details: Any) -> Any:
-                result = super().__array_function__(*details)
-                seen.reduces |= isinstance(result, np.generic)
-                return result
+    def __invert__(self) -> Any:
+        self.noted.add("inverts")
+        return np.invert(self)
 
-            def __invert__(self) -> Any:
-                seen.inverts = True
-                return np.invert(self)
+    def __iter__(self) -> Any:
+        if "in a built-in" in self.noted:  # as in any(x > 0), and not as in a for loop
+            self.noted.add("reduces")
+        return super().__iter__()
 
-        generators = [np.random, random, *_generators_near(f)] if len(points) > 1 else []
-        before = list(map(_state, generators))
-        with suppress(Exception):
-            self.values = call(points.copy().view(Traced))
-        self.draws = list(map(_state, generators)) != before
-        # One point for each combination of the tests' outcomes, however rare it is.
-        outcomes: Any = sum(test.view(np.ndarray) * np.uint16(2**k) for k, test in enumerate(tests))
-        self.branch_rows = np.unique(outcomes, return_index=True)[1][:64].tolist() if tests else []
+    def note_call(self, frame: Any, event: str, detail: Any) -> None:
+        """For sys.setprofile. `detail` is a built-in function being called, or a return value."""
+        if detail is os.urandom or (event == "c_call" and isinstance(detail.__self__, Random)):
+            self.noted.add("draws")  # a new generator with no seed calls os.urandom
+        elif event.startswith("c_") and detail in (all, any, min, max):
+            self.noted ^= {"in a built-in"}  # added by the call, and removed by the return
+        elif isinstance(detail, np.generic) and _is_users(frame.f_back.f_globals.get("__name__")):
+            with suppress(Exception):  # np.all([x > 0, x < 1]) has the arrays inside a list
+                if np.size(next(iter(frame.f_locals.values()))) % len(self) == 0:
+                    self.noted.add("reduces")
+
+
+def observe(f: Any, call: Any, points: Array) -> tuple[Any, set[str]]:
+    """``call(points)``, or None if it fails; and whether `f` "reduces", "draws" or "inverts"."""
+    traced, values, profiler = points.copy().view(_Traced), None, sys.getprofile()
+    generators = [np.random, *_generators_near(f)] if len(points) > 1 else []
+    before = list(map(_state, generators))
+    with suppress(Exception), ExitStack() as afterwards:
+        if profiler is None:  # one that is running, as in %prun, must not be replaced
+            afterwards.callback(sys.setprofile, None)
+            sys.setprofile(traced.note_call)
+        values = call(traced)
+    if list(map(_state, generators)) != before:
+        traced.noted.add("draws")
+    return values, traced.noted | {"reduces"} if profiler else traced.noted
 
 
 def _state(generator: Any) -> Any:
-    if generator is np.random:  # the modules stand for their global generators
+    if generator is np.random:  # the module stands for its global generator
         return (state := generator.get_state())[1][0], state[2:]
     with suppress(Exception):
-        return random.getstate() if generator is random else pickle.dumps(generator)
+        return pickle.dumps(getattr(getattr(generator, "bit_generator", None), "state", generator))
 
 
 def _generators_near(f: Any) -> list[Any]:
     """The generators that `f` can reach through the user's own variables and objects."""
-    near, met = [f], {id(f), id(vars(builtins))}
-    for thing in near:  # the list grows during the loop
-        kind = type(thing)
-        if kind in CONTAINERS or _is_users((thing if kind is FunctionType else kind).__module__):
-            held = gc.get_referents(thing) if sys.getsizeof(thing) < 100 * MOST_SEARCHED else []
-            new = {id(each): each for each in held if id(each) not in met}
-            near += list(new.values())[: MOST_SEARCHED - len(near)]
-            met.update(new)
-    return [thing for thing in near if hasattr(type(thing), "random")]
+    near, new = {id(vars(builtins)): None}, {id(f): f}
+    while new and len(near := near | new) < MOST_SEARCHED:
+        held = gc.get_referents(*filter(_is_searched, new.values()))
+        new = {id(each): each for each in filter(gc.is_tracked, held) if id(each) not in near}
+    return [thing for thing in near.values() if hasattr(type(thing), "random")]
+
+
+def _is_searched(thing: Any) -> bool:
+    if (kind := type(thing)) in CONTAINERS:
+        return sys.getsizeof(thing) < 100 * MOST_SEARCHED
+    return _is_users((thing if kind is FunctionType else kind).__module__)
 
 
 @cache
 def _is_users(module: str | None) -> bool:
     """Is this a notebook or a script, and not a library?"""
     installed = "-packages" in str(getattr(sys.modules.get(module or ""), "__file__", ""))
-    return not installed and str(module).split(".")[0] not in {"mclib", *sys.stdlib_module_names}
+    built_in = str(module).split(".")[0] in {"mclib", *sys.stdlib_module_names}
+    return module == "__main__" or not (installed or built_in)

@@ -41,10 +41,8 @@ class CheckedGenerator:
         if self.is_numpys or (flat := np.ravel(u)).size < 8:
             return u
         if not 0 <= flat.min() <= flat.max() <= 1:
-            raise ValueError(
-                f"rng.random must give numbers from 0 to 1, but gave {flat.min()} to {flat.max()}; "
-                "divide its states by the modulus"
-            )
+            seen = f"rng.random must give numbers from 0 to 1, not {flat.min()} to {flat.max()}"
+            raise ValueError(f"{seen}; divide its states by the modulus")
         if not self._sightings:  # no sound generator gives these eight numbers in a row twice
             self._sequence = flat[-8:].copy()
         self._sightings += _occurrences(self._sequence, flat)
@@ -66,19 +64,16 @@ class UserSampler:
         try:
             result = self._sampler(n, rng)
         except TypeError as error:
-            raise TypeError(
-                f"sampler(n, rng) failed: {error}. It must take a count and a generator, as in "
-                "lambda n, rng: mclib.exponential(2, n, rng=rng)"
-            ) from error
+            example = "lambda n, rng: mclib.exponential(2, n, rng=rng)"
+            error.add_note(f"sampler must take a count and a generator, as in {example}")
+            raise
         points, first = floats("what sampler returns", result), self._first
         if n == 1 and first is not None and points.size == first[0].size:
             points = points.reshape(first[:1].shape)  # SciPy drops an axis of length 1
         points = points[0] if n > 1 and points.shape == (1, n) else points  # a single row will do
         if points.ndim not in (1, 2) or len(points) != n:
-            raise ValueError(
-                f"sampler(n, rng) must return n points, one to a row, but for n = {n} it gave "
-                f"shape {points.shape}"
-            )
+            seen = f"for n = {n} it gave the shape {points.shape}"
+            raise ValueError(f"sampler(n, rng) must return n points, one to a row, but {seen}")
         if not np.isfinite(points).all():
             raise ValueError("sampler gave NaN or infinity; look for log(0) or a division by 0")
         self._first = points.copy() if first is None else first
@@ -104,9 +99,7 @@ def _taking_n_and_rng(sampler: Any) -> Any:
     if type(owner).__module__.startswith("scipy.") and hasattr(owner, "rvs"):
         return lambda n, rng: _from_scipy(owner, n, rng)
     if not callable(sampler):
-        raise TypeError(
-            f"sampler must be a function, such as lambda n, rng: rng.random(n), not {sampler!r}"
-        )
+        raise TypeError(f"sampler must be a function of n and rng, not {sampler!r}")
     with suppress(KeyError, TypeError, ValueError):  # some compiled functions have no signature
         if inspect.signature(sampler).parameters["rng"].kind is inspect.Parameter.KEYWORD_ONLY:
             return lambda n, rng: sampler(n, rng=rng)

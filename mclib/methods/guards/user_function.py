@@ -16,110 +16,87 @@ import numpy as np
 from mclib.methods.guards.arguments import Array, floats
 from mclib.methods.guards.call_forms import Caller
 from mclib.methods.guards.call_forms import Function as Function
-from mclib.methods.guards.observing import Observation
+from mclib.methods.guards.observing import observe
 
 POINTS_COMPARED = 64
 POINTS_COMPARED_IN_DOUBT = 2**14  # if the values are all equal, or the function reduces its array
 
 
-class UserFunction:
-    """`f`, as a function from points shaped (k,) or (k, dim) to k finite values.
+class UserFunction(Caller):
+    """A function from points shaped (k,) or (k, dim) to k finite values."""
 
-    Messages call it `name`. A `logarithm` may also be -inf. A `vector` has the shape of its point.
-    """
-
-    def __init__(
-        self, f: Function, name: str, vectorized: bool | None = None, *,
-        logarithm: bool = False, vector: bool = False,
-    ):  # fmt: skip
-        if not callable(f):
-            raise TypeError(f"{name} must be a function, such as lambda x: x**2, not {f!r}")
-        if not isinstance(vectorized, bool | None):
-            raise TypeError(f"vectorized must be True, False or None, not {vectorized!r}")
-        self._f, self._name, self._logarithm, self._vector = f, name, logarithm, vector
-        self._declared, self._uses_arrays = vectorized, vectorized is not False
-        self._trusted, self._compared, self._to_compare = bool(vectorized), 0, POINTS_COMPARED
-        self._known: tuple[Array, Any] | None = None  # a point, and its value alone
-        self._leftmost, self._rightmost = math.inf, -math.inf
-        self.caller: Caller = None  # type: ignore[assignment]  # made from the first points
-        # The range of all the values so far, and whether two of the first few were equal.
-        self.lowest, self.highest, self.has_ties = math.inf, -math.inf, False
+    # The range of all the values so far, and whether two of the first few were equal.
+    lowest, highest, has_ties = math.inf, -math.inf, False
+    _leftmost, _rightmost = math.inf, -math.inf  # of the points so far
+    _arrays_failed, _trusted, _compared, _to_compare = False, False, 0, POINTS_COMPARED
+    _known: tuple[Array, Any] | None = None  # a point, and its value alone
 
     @np.errstate(all="ignore")  # np.where(x > 0, np.log(x), 0) warns of values that it drops
     def __call__(self, points: Array) -> Array:
-        seen = self._prepare(points) if (first := not self.caller) else None
-        values = self._from_array(points, seen) if self._uses_arrays and len(points) > 1 else None
+        observed = None if self.prepared else self.prepare(points)
+        first, values = self.lowest > self.highest, None
+        if len(points) > 1 and not self._arrays_failed and self.vectorized is not False:
+            values = self._from_array(points, observed)
+            self._arrays_failed = values is None
         if values is None:
-            self._uses_arrays &= len(points) == 1
-            values = self.caller.one_by_one(points)
+            values = self.one_by_one(points)
             self._note_range(points, *_ends(values))
         if first:
-            self.has_ties = len(set(values.flat[:256].tolist())) < min(values.size, 256)
+            self.has_ties = len(set(values.flat[:64].tolist())) < min(values.size, 64)
         return values
 
     def at(self, x: Any) -> float:
         """The value at one point, for a loop. `f` must already have been called once."""
-        value: float = self.caller.alone(x)
-        if not math.isfinite(value):
+        if not math.isfinite(value := self.alone(x)):
             self._note_range(np.array([x]), value, value, (0, 0))
-        return value
+        return float(value)
 
     def in_loop(self, loop: Function, x: Any, *arguments: Any) -> Any:
         """Run ``loop(f, x, ...)`` with no checks on `f`, for speed. If it fails, add the checks."""
-        if self.caller.takes_points and isinstance(x, float):
+        if self.takes_points and isinstance(x, float):
             with suppress(Exception):
-                return loop(self.caller.f, x, *arguments)
+                return loop(self.f, x, *arguments)
         return loop(self.at, x, *arguments)
-
-    @np.errstate(all="ignore")
-    def where_defined(self, points: Array) -> Array:
-        """The values, with NaN wherever `f` fails. Use it where the user did not ask for any."""
-        if not self.caller:
-            self._prepare(points[:2])
-        return self.caller.where_defined(points)
 
     @np.errstate(all="ignore")
     def try_on(self, argument: Any) -> Array:
         """What `f` gives for exactly this argument, with no checks; an empty array if it fails."""
         with suppress(Exception):
-            if not (self._declared and np.ndim(argument) == 0):
-                return floats(self._name, self._f(copy(argument)))
+            if not (self.vectorized and np.ndim(argument) == 0):
+                return floats(self.name, self.given(copy(argument)))
         return np.empty(0)
 
-    def is_constant(self) -> bool:
-        return self.lowest == self.highest and self.caller.ignores_points()
-
-    def _prepare(self, points: Array) -> Observation | None:
-        self.caller = Caller(self._f, self._name, points, self._vector, self._declared)
-        if self._declared is not None:
+    def prepare(self, points: Array) -> Any:
+        """Also watch a call on all the points, and return its values if it has any."""
+        super().prepare(points)
+        if self.vectorized is not None:
             return None
-        seen = Observation(self._f, self.caller.together, points)
-        if seen.draws or seen.reduces:
-            self._to_compare = sys.maxsize if seen.draws else POINTS_COMPARED_IN_DOUBT
-        if seen.inverts and self.caller.gets_floats:
-            self.caller.takes_points = False  # for a plain float, ~(x > 0) is -1 or -2
-        return seen
+        values, noted = observe(self.given, self.together, points)
+        if noted & {"draws", "reduces"}:
+            self._to_compare = sys.maxsize if "draws" in noted else POINTS_COMPARED_IN_DOUBT
+        if "inverts" in noted and self.gets_floats:
+            self.takes_points = False  # for a plain float, ~(x > 0) is -1 or -2
+        return values
 
-    def _from_array(self, points: Array, seen: Observation | None) -> Array | None:
+    def _from_array(self, points: Array, values: Array | None) -> Array | None:
         """The values from a single call, or None if they differ from those of single points."""
         # Add a point whose value is known. If that value changes, f is mixing the points together.
-        known, values = self._known, seen.values if seen else None
+        known = self._known
         try:
             if values is None:
                 batch = np.concatenate([known[0], points]) if known else points.copy()
-                values = self.caller.together(batch)
+                values = self.together(batch)
         except Exception as error:
-            if self._declared:
-                error.add_note(f"vectorized is True, so {self._name} got an array of points.")
+            if self.vectorized:
+                error.add_note(f"vectorized is True, so {self.name} got an array of points.")
                 raise
             return None  # a real fault will occur again for a single point, and is reported then
         changed = known is not None and values[0].tolist() != known[1]
         values = values[1:] if known else values
-        ends = _ends(values)
-        if not self._trusted and (rows := self._rows_to_compare(points, ends, changed)):
+        ends, trusted = _ends(values), self.vectorized or self._trusted
+        if not trusted and (rows := self._rows_to_compare(points, ends, changed)):
             values = values.copy()  # f may return the same buffer every time
-            rows = list(rows.union(seen.branch_rows if seen else ()))
-            if not self._agrees_alone(points[rows], values[rows]):
+            if not self._agrees_alone(points.take(rows, axis=0), values.take(rows, axis=0)):
                 return None
         self._note_range(points, *ends)
         return values
@@ -135,15 +112,16 @@ class UserFunction:
             return None
         self._leftmost, self._rightmost = min(self._leftmost, left), max(self._rightmost, right)
         if owed > 0 and (points == points[0]).all():
-            return {0}
-        return {*range(0, len(points), len(points) // max(owed, 2) or 1), *value_rows, *point_rows}
+            return [0]
+        spaced = range(0, len(points), len(points) // max(owed, 2) or 1)[: max(owed, 2)]
+        return list({*spaced, *value_rows, *point_rows})
 
     def _agrees_alone(self, points: Array, values: Array) -> bool:
         try:
-            alone = self.caller.one_by_one(points)
+            alone = self.one_by_one(points)
         except Exception:
             # A function with a parameter for each walker has no value at any point alone.
-            unknown = self.caller.takes_points is None
+            unknown = self.takes_points is None
             self._trusted = unknown and bool(np.isnan(self.where_defined(points)).all())
             return self._trusted
         self._compared += len(points)
@@ -153,15 +131,13 @@ class UserFunction:
         return _equal_but_for_rounding(values, alone)
 
     def _note_range(self, points: Array, low: float, high: float, rows: tuple[int, int]) -> None:
-        if high < math.inf and (low > -math.inf or self._logarithm):
+        if high < math.inf and (low > -math.inf or self.logarithm):
             self.lowest, self.highest = min(self.lowest, low), max(self.highest, high)
             return
         value, point = (low, points[rows[0]]) if high < math.inf else (high, points[rows[1]])
-        cure = "define it there, or keep the points away from there"
-        if self._logarithm and math.isnan(value):
-            cure = "define it there: it is -np.inf where the density is 0"
+        cure = "as -np.inf if the density is 0" if self.logarithm else "or avoid that point"
         shown = "NaN" if math.isnan(value) else value
-        raise ValueError(f"{self._name} is {shown} at x = {point}; {cure}")
+        raise ValueError(f"{self.name} is {shown} at x = {point}; define it there, {cure}")
 
 
 def _ends(array: Array) -> tuple[float, float, tuple[int, int]]:
