@@ -119,7 +119,7 @@ def _values(function: Function, points: Array, vectorized: bool | None) -> Array
     warn(
         Doubt(
             "f is 0 for each sample alone, so it was given all the samples together",
-            "If it holds their mean, work that out first and put the number in f. If it is meant "
+            "If f uses the samples' mean, compute the mean first and put it in f. If f is meant "
             "for one point, no sample hit, and this result is wrong",
         )
     )

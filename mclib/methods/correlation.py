@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mclib.methods.guards.arguments import Array, floats, require_memory
-from mclib.methods.guards.chain_checks import check_columns, too_short
+from mclib.methods.guards.chain_checks import check_columns, check_order, too_short
 from mclib.methods.guards.warning import Doubt, warn
 
 TIMES_NEEDED = 50  # a series that is shorter than 50 tau tends to underestimate tau
@@ -83,8 +83,10 @@ def autocorrelation_time(series: ArrayLike | HasPaths) -> Any:
             "series, or one of its coordinates, never changes, so it has no autocorrelation time; "
             "if it is a chain, use a smaller step"
         )
-    taus = _tau_of_each(paths)
-    of_shape = check_columns(paths[..., 0], tau_of) if math.isnan(acceptance) else None
+    rhos = [autocorrelation(paths[..., k]) for k in range(paths.shape[2])]
+    taus, of_shape = np.array([tau_from(rho) for rho in rhos]), None
+    if math.isnan(acceptance):
+        of_shape = check_columns(paths[..., 0], tau_of) or check_order(rhos[0])
     warn(of_shape, check_length(taus.max(), paths, acceptance, taus))
     return taus if values.ndim == 3 else taus.item()
 
@@ -93,9 +95,6 @@ def check_length(tau: float, paths: Array, acceptance: float, taus: Any = None) 
     """A report on `paths`, which are shaped (n, walkers, dim), if they are too short for `tau`."""
     if len(paths) >= TIMES_NEEDED * max(tau, 1):
         return None
-    taus = _tau_of_each(paths) if taus is None else taus
+    if taus is None:
+        taus = np.array([tau_of(paths[..., k]) for k in range(paths.shape[2])])
     return too_short(tau, TIMES_NEEDED, paths, taus, acceptance)
-
-
-def _tau_of_each(paths: Array) -> Array:
-    return np.array([tau_of(paths[..., k]) for k in range(paths.shape[2])])

@@ -74,7 +74,7 @@ def test_a_logarithm_that_is_positive_draws_no_warning(log_density, start, step,
 @pytest.mark.parametrize("constant", [0, -4, 100])
 def test_the_target_is_not_probed_far_from_the_chain(constant):
     def poisson(x):
-        places.append(x)
+        places.append(np.max(x))
         k = round(x)
         return constant + k * math.log(4) - math.log(math.factorial(k)) if k >= 0 else -math.inf
 
@@ -98,7 +98,7 @@ def two_scales(a, b):
 
 
 CURES = {
-    "use a smaller step.": lambda: walk(bell, 0, step=1e4),
+    "try a smaller step or dt.": lambda: walk(bell, 0, step=1e4),
     "one for each coordinate": lambda: walk(two_scales, [1000, 2e-6], step=1e-4),
     "Coordinate 0 is much slower": lambda: walk(two_scales, [1000, 2e-6], step=2e-7),
     "try a larger step": lambda: walk(bell, 0, step=1e-3),
@@ -123,6 +123,11 @@ def test_a_short_chain_is_reported_with_its_cure(cure):
         assert rate == pytest.approx(100 * chain.acceptance, rel=0.01)
         low, high = map(float, re.search(r"ranges from (\S+) to (\S+), drifts by", text).groups())
         assert (low, high) == pytest.approx((first.min(), first.max()), abs=np.ptp(first) / 5)
+
+
+def test_the_slow_coordinate_is_the_one_that_is_named():
+    chain = walk(lambda x, y: bell(x) + bell(y / 100), [0, 0], 5000, step=2)
+    assert "Coordinate 1 is much slower" in message(lambda: chain.estimate(lambda x, y: y))
 
 
 def test_the_advice_for_two_scales_works():
@@ -156,7 +161,13 @@ def test_a_row_for_each_walker_is_questioned(shape):
     assert "transpose" in message(lambda: mclib.autocorrelation_time(rows))
 
 
-@pytest.mark.parametrize("walkers", [2, 10, 200])
+@pytest.mark.parametrize("walkers", [3, 8, 100])
+def test_walkers_flattened_into_one_list_are_questioned(walkers):
+    flat = walk(bell, 0, 2000, step=2, walkers=walkers).samples.ravel()
+    assert f"Values {walkers} places apart" in message(lambda: mclib.autocorrelation_time(flat))
+
+
+@pytest.mark.parametrize("walkers", [1, 2, 10, 200])
 @pytest.mark.parametrize("f", [np.positive, np.square, lambda x: x > 1])
 def test_sound_walkers_are_not_questioned(walkers, f):
     with warnings.catch_warnings(action="error"):

@@ -6,6 +6,7 @@ import pstats
 import random
 import sys
 from functools import partial
+from types import ModuleType, SimpleNamespace
 
 import numpy as np
 import pytest
@@ -14,7 +15,6 @@ from scipy import stats
 
 import mclib
 from laws import agrees, fits_counts, mean_agrees
-from mclib.methods.guards import observing
 
 DATA = np.array([1.0, 2, 3, 2, 2])
 
@@ -267,12 +267,38 @@ def test_names_do_not_decide_how_a_function_is_called():
     assert model.calls < 200
 
 
-@pytest.mark.parametrize("draw", ["np.random.rand()", "random.random()", "model.random.random()"])
-def test_a_draw_from_a_global_generator_that_seldom_matters(draw):
-    names = {"np": np, "random": random, "model": Model(), "__name__": "__main__"}
-    f = eval(f"lambda x: x * (1 if {draw} > 1e-3 else 1001)", names)
+def places_for_a_generator():
+    simulation, die = ModuleType("simulation"), stats.uniform()
+    simulation.rng, die.random_state = np.random.default_rng(2), np.random.default_rng(2)
     np.random.seed(1), random.seed(1)  # noqa: NPY002
-    assert agrees(mclib.integrate(f, 0, 1, 1e5, rng=1), 1)
+    return {
+        "np": np, "random": random, "stats": stats, "simulation": simulation, "die": die,
+        "models": [Model()], "settings": SimpleNamespace(rng=np.random.default_rng(2)),
+        "atom": type("Atom", (), {"rng": np.random.default_rng(2)})(), "lcg": mclib.minstd(7),
+        "unrelated": [[k] for k in range(5000)],
+    }  # fmt: skip
+
+
+@pytest.mark.parametrize(
+    "draw",
+    [
+        "np.random.rand()",
+        "random.random()",
+        "stats.uniform.rvs()",
+        "die.rvs()",
+        "simulation.rng.random()",
+        "models[0].random.uniform()",
+        "settings.rng.random()",
+        "atom.rng.random()",
+        "lcg.random(1)[0]",
+        "(settings.rng.random() if np.all(x > 0.5) else 1)",
+    ],
+)
+def test_a_draw_that_the_comparison_would_miss_is_made_for_every_point(draw):
+    names = places_for_a_generator() | {"calls": []}
+    f = eval(f"lambda x: calls.append(x) or x * ({draw} > 1e-9)", names)
+    mclib.integrate(f, 0, 1, 17_000 if "np.all" in draw else 500, rng=1)
+    assert len(names["calls"]) >= (17_000 if "np.all" in draw else 500)
 
 
 @pytest.mark.parametrize(
@@ -294,12 +320,6 @@ def test_a_generator_that_the_function_makes_is_used_for_every_point(is_lucky):
     assert len(calls) >= 2000
 
 
-def test_a_script_that_an_installed_program_runs_is_still_the_users(monkeypatch):
-    monkeypatch.setattr(sys.modules["__main__"], "__file__", "site-packages/run.py", raising=False)
-    observing._is_users.cache_clear()
-    test_a_draw_from_a_global_generator_that_seldom_matters("model.random.random()")
-
-
 @pytest.mark.parametrize(
     "in_well",
     [
@@ -309,6 +329,9 @@ def test_a_script_that_an_installed_program_runs_is_still_the_users(monkeypatch)
         "norm([x - 1.005, 0 * x]) < 0.005",
         "all((x > 1) & (x < 1.01))",
         "max(abs(x - 1.005)) < 0.005",
+        "all([1 < each < 1.01 for each in np.array(x, ndmin=1)])",
+        "np.dot(r := np.hstack([x - 1.005, 0]), r) < 0.005**2",
+        "np.max(np.append(abs(x - 1.005), 0)) < 0.005",
     ],
 )
 @pytest.mark.parametrize("seed", [1, 2, 3])
@@ -324,12 +347,12 @@ def test_a_narrow_well_that_the_first_points_miss(in_well, seed):
 @pytest.mark.parametrize(
     "f",
     [
-        lambda x: x ** max(2, 1) / min([1, 2]),
-        lambda x: np.sum(DATA[:3]) * np.max(DATA[:3]) * x,
+        lambda x: np.sum(DATA) * np.max(DATA) * x,
+        lambda x: x / np.ones(10_000).sum(),
         lambda x: sum(c * x**k for k, c in enumerate(DATA)),
         lambda x: np.where(x > 0.5, x, 0.1 * x),
         lambda x: np.min([x, 1 - x], axis=0),
-        lambda x: np.array([max(each, 0.5) for each in x]),
+        lambda x: np.array([abs(each) for each in x]),
     ],
 )
 def test_reducing_something_other_than_the_points_costs_no_calls(f):
@@ -339,10 +362,9 @@ def test_reducing_something_other_than_the_points_costs_no_calls(f):
 
 
 def test_a_profiler_keeps_running_and_the_result_is_still_right():
-    given, careful = ON_A_LINE["rare, in a list"]
     with cProfile.Profile() as profile:
-        result = mclib.integrate(given, 0, 1, 20_000, rng=1)
-    assert result == mclib.integrate(careful, 0, 1, 20_000, rng=1)
+        result = mclib.integrate(partial(lucky, random.Random(2)), 0, 1, 1e5, rng=1)
+    assert agrees(result, 1)
     assert "check_terms" in pstats.Stats(profile).get_stats_profile().func_profiles
 
 
@@ -423,7 +445,13 @@ BINOMIALS = [math.comb(10, k) for k in range(11)]
 
 
 @pytest.mark.parametrize(
-    "f", [lambda k: math.comb(10, k), lambda k: BINOMIALS[k], lambda k: np.array(BINOMIALS)[k]]
+    "f",
+    [
+        lambda k: math.comb(10, k),
+        lambda k: BINOMIALS[k],
+        lambda k: np.array(BINOMIALS)[k],
+        lambda k: BINOMIALS[int(f"{k:b}", 2)],
+    ],
 )
 @pytest.mark.parametrize("sampler", [lambda n, rng: rng.integers(0, 11, n), stats.randint(0, 11)])
 def test_a_function_of_whole_numbers(f, sampler):

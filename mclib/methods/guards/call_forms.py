@@ -24,13 +24,13 @@ class Caller:
     ):  # fmt: skip
         if not callable(f):
             raise TypeError(f"{name} must be a function, such as lambda x: x**2, not {f!r}")
-        if not isinstance(vectorized, bool | None):
+        if not isinstance(vectorized, bool | np.bool_ | None):
             raise TypeError(f"vectorized must be True, False or None, not {vectorized!r}")
         if isinstance(f, np.vectorize) and not (f.otypes or f.signature):
             # Without otypes, it rounds every result to a whole number if the first is one.
             f = np.vectorize(f.pyfunc, otypes=[float], excluded=f.excluded)
-        self.given, self.name, self.vectorized = f, name, vectorized
-        self.logarithm, self.vector = logarithm, vector
+        self.given, self.name, self.logarithm, self.vector = f, name, logarithm, vector
+        self.vectorized = None if vectorized is None else bool(vectorized)
         self.takes_points = None if vectorized is None else not vectorized  # None while unknown
         self.prepared = self.needs_integers = False
 
@@ -40,9 +40,10 @@ class Caller:
         self._result = self._point if self.vector else ()
         whole = not self.logarithm and any(map(float.is_integer, points[0].ravel().tolist()))
         packed = self._retrying_with_integers if whole else self.given
-        for separate in _forms(self.given, self.name, points[0].size):
+        forms = _forms(self.given, self.name, points[0].size)
+        for tried, separate in enumerate(forms, start=1):
             self.f = _unpacking(packed) if separate else packed
-            if separate is None or not np.isnan(self.where_defined(points[:8])).all():
+            if tried == len(forms) or not np.isnan(self.where_defined(points[:8])).all():
                 break
         self.gets_floats = not self._point or separate
 
@@ -129,7 +130,7 @@ class Caller:
         """Try floats first, since NumPy's integers can overflow. Use integers if `f` needs them."""
         try:
             return self.given(*arguments)
-        except (TypeError, IndexError, AttributeError):
+        except (TypeError, ValueError, IndexError, AttributeError):
             value = self.given(*map(_as_integers, arguments))
             self.needs_integers = True
             return value
@@ -146,10 +147,10 @@ def _unpacking(f: Function) -> Function:
     return lambda p: f(*p.tolist()) if p.ndim == 1 else np.asanyarray(f(*p.T)).T
 
 
-def _forms(f: Function, name: str, dim: int) -> list[bool | None]:
-    """The forms to try in turn: True for f(x, y), False for f(p), None for f(p) untried."""
+def _forms(f: Function, name: str, dim: int) -> list[bool]:
+    """The forms to try in turn: True for f(x, y), and False for f(p). The last is the default."""
     if inspect.isfunction(f) and f.__code__.co_argcount == dim == 1:  # a signature is slow to make
-        return [None]
+        return [False]
     try:
         parameters = inspect.signature(getattr(f, "pyfunc", f)).parameters.values()
     except (TypeError, ValueError):  # some compiled functions, such as math.hypot, do not say
@@ -166,4 +167,4 @@ def _forms(f: Function, name: str, dim: int) -> list[bool | None]:
             f"{name} takes {least} arguments, but is given a point with {dim} coordinate"
             f"{'s' * (dim > 1)}; fix any parameters first, as in lambda x: {name}(x, 2.0)"
         )
-    return [True] if least > 1 else [False, True, None] if 1 < dim <= most else [None]
+    return [True] if least > 1 else [False, True, False] if 1 < dim <= most else [False]

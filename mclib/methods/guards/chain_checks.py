@@ -21,28 +21,31 @@ def too_short(tau: float, needed: int, paths: Array, taus: Array, acceptance: fl
     seen, condition = f"The acceptance rate is {100 * acceptance:.3g}%", ""
     if math.isnan(acceptance):
         acceptance = np.mean(paths[1:] != paths[:-1])
-        condition = "If it is a Metropolis chain: "
+        condition = "If it is from mclib.metropolis or drift_diffusion: "
         seen = f"The series changes in {100 * acceptance:.3g}% of its steps"
     for k in sorted({fast, *taus.argsort()[-5:]}):
         low, high = paths[..., k].min(), paths[..., k].max()
-        digits = digits_between(low, high, least=1) + 2
+        digits = digits_between(low, high, least=2) + 2
         seen += f". Coordinate {k} " if len(taus) > 1 else ". The value "
         seen += f"ranges from {low:.{digits}g} to {high:.{digits}g}, "
         seen += f"drifts by {drifts[k]:+.3g} during the run, and has tau = {taus[k]:.4g}"
-    jumps = np.diff(paths[:, 0, slow])  # by chance, their sum is about their root sum of squares
+    jumps = np.diff(paths[:, 0, slow])  # a random walk travels only about sqrt(sum of jumps²)
     one_way = (np.abs(jumps.cumsum()) > 5 * np.sqrt((jumps**2).cumsum())).any()
     cure, growth = "", "If the range just keeps growing, check that log_density falls off far away"
     if acceptance < 0.1:
-        cure = "Most proposals are rejected, so use a smaller step"
+        cure = "Most proposals are rejected, so try a smaller step or dt"
         cure += ", or one for each coordinate if their scales differ" * (len(taus) > 1)
+        cure += ". If tau then rises, as it can with separate peaks, keep the present step"
     elif one_way:
         cure = f"The walker ran in one direction: start nearer the peak, or raise burn_in. {growth}"
     elif taus[slow] > 10 * taus[fast]:
         cure = f"Coordinate {slow} is much slower than coordinate {fast}, so give it a larger step "
-        cure += f"of its own, as in step=[10, 1], or change its units. {growth}"
+        cure += f"of its own, by listing one for each coordinate, or change its units. {growth}"
     elif acceptance > 0.9 or (acceptance > 0.45 and taus[slow] > 30):
         cure = f"The moves are short compared with the range, so try a larger step or dt. {growth}"
-    length = f"at least {needed} times tau, which is now {math.ceil(needed * max(tau, 1)):,} steps"
+    length = (
+        f"at least {needed} times tau. With this tau, that is {needed * max(tau, 1):,.0f} steps"
+    )
     return Doubt(
         f"{len(paths)} steps are too few to trust tau = {tau:.4g}, which may be larger. {seen}",
         f"{condition}{cure}. A run should last {length}" if cure else f"Run {length}",
@@ -76,6 +79,18 @@ def check_tails(values: Array, tau: float) -> Doubt | None:
         "A few rare, large values of f dominate the result, so the error bar may be far too small",
         "Run much longer, and see whether the result holds; the variance of f may be infinite",
     )
+
+
+def check_order(rho: Array) -> Doubt | None:
+    """A doubt if the autocorrelation `rho` rises again at some lag, and at twice that lag."""
+    lags = np.arange(3, min(len(rho) // 20, 2000))
+    rises = [rho[k] - np.maximum(rho[k - 1], rho[k - 2]) for k in (lags, 2 * lags)]
+    if not (repeats := np.minimum(*rises) > 0.05 + 6 / math.sqrt(len(rho))).any():
+        return None
+    seen = (
+        f"Values {lags[repeats][0]} places apart are more alike than closer ones, so tau is wrong"
+    )
+    return Doubt(seen, "If walkers or coordinates were flattened into one list, give the Chain")
 
 
 def check_columns(table: Array, tau_of: Callable[[Array], float]) -> Doubt | None:

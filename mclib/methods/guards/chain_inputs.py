@@ -70,14 +70,15 @@ def check_target(target: UserFunction, start: Array, path: Array, step: Any) -> 
         rise = further if further > rise - 0.01 else math.nan
         if math.isnan(rise):
             break
-    seen = f"A walker went from {start} to {visited[-1]}, and beyond that, log_density"
+    began, ended = (np.array2string(np.array(x), precision=3) for x in (start, visited[-1]))
+    seen = f"A walker went from {began} to {ended}, and beyond that, log_density"
     if rise > 10 and steps_away > 10:
         cure = "Check the sign: for an energy E it is -E / T. If it is right, start nearer the peak"
         return Doubt(f"{seen} keeps rising", cure)
     if values.min() >= 0 and np.ptp(values) > 0:
         width, peak = np.ptp(visited, axis=0), visited[[values.argmax()]]
         lower, higher = sorted(_final_fraction(target, peak, side * width) for side in (1, -1))
-        # A larger logarithm can be 0 at both edges too, as the entropy of a mixture is.
+        # A true logarithm can also be 0 at both edges. So suspect that only if it stays below 2.
         if (higher < 0.3 and values.max() < 2) or (lower == 0 and higher <= 1):
             verdict = "looks like" if values.max() < 20 else "may be"  # or a deep potential well
             return Doubt(
@@ -113,7 +114,7 @@ def check_gradient(target: UserFunction, gradient: UserFunction, path: Array) ->
     ahead, behind = target.where_defined(x + dx), target.where_defined(x - dx)
     rise = (ahead - behind) / 2
     wrong = np.abs(rise - predicted) > 0.02 * np.abs(rise) + 1e-14 * np.abs(ahead)
-    if np.mean(wrong & (rise != 0)) <= 0.5:  # a constant may be given where no target is needed
+    if np.mean(wrong & (rise != 0)) <= 0.5:  # log_density may be a constant placeholder
         return None
     return Doubt(
         "gradient is not the gradient of log_density, so without the Metropolis test the walkers "

@@ -50,7 +50,9 @@ class Region:
         if ordered and not (self.sides > 0).all():
             raise ValueError(f"low must be below high, as they are opposite corners. {CORNERS}")
         if self.size == 0 and self.dim > 1:
-            seen = f"The limits {a!r} and {b!r} are opposite corners of a box, and not ranges"
+            seen = (
+                f"The limits {a!r} and {b!r} were read as opposite corners of a box, not as ranges"
+            )
             empty = f"This box is empty, as coordinate {abs(self.sides).argmin()} has no width"
             warn(Doubt(f"{seen}. {empty}", CORNERS))
 

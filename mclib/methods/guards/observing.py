@@ -4,23 +4,22 @@ Its array form can be wrong at points too rare for a short comparison to find. S
 it reduces the array to one number, draws a random number, or inverts a test with ~.
 """
 
-import builtins
 import gc
 import os
 import pickle
 import sys
-from contextlib import ExitStack, suppress
-from functools import cache, partial
-from random import Random
-from types import CellType, FunctionType, MethodType
+from contextlib import suppress
+from functools import partial
+from types import BuiltinMethodType, MethodType
 from typing import Any
 
 import numpy as np
 
 from mclib.methods.guards.arguments import Array
+from mclib.methods.guards.call_forms import Caller
 
-CONTAINERS = {partial, CellType, MethodType, tuple, list, dict}
-MOST_SEARCHED = 1000  # objects, in the search for generators
+CONTAINERS = {partial, BuiltinMethodType, MethodType, tuple, list, dict}
+LIBRARIES = {"mclib", *sys.stdlib_module_names}
 
 
 class _Traced(np.ndarray):
@@ -34,69 +33,78 @@ class _Traced(np.ndarray):
     def __array_function__(self, *details: Any) -> Any:
         if isinstance(result := super().__array_function__(*details), np.generic):
             self.noted.add("reduces")
+        elif type(result) is np.ndarray:  # as from np.hstack, which would end the tracing
+            (result := result.view(_Traced)).noted = self.noted
         return result
 
     def __invert__(self) -> Any:
         self.noted.add("inverts")
         return np.invert(self)
 
-    def __iter__(self) -> Any:
-        if "in a built-in" in self.noted:  # as in any(x > 0), and not as in a for loop
-            self.noted.add("reduces")
-        return super().__iter__()
 
-    def note_call(self, frame: Any, event: str, detail: Any) -> None:
-        """For sys.setprofile. `detail` is a built-in function being called, or a return value."""
-        if detail is os.urandom or (event == "c_call" and isinstance(detail.__self__, Random)):
-            self.noted.add("draws")  # a new generator with no seed calls os.urandom
-        elif event.startswith("c_") and detail in (all, any, min, max):
-            self.noted ^= {"in a built-in"}  # added by the call, and removed by the return
-        elif isinstance(detail, np.generic) and _is_users(frame.f_back.f_globals.get("__name__")):
-            with suppress(Exception):  # np.all([x > 0, x < 1]) has the arrays inside a list
-                if np.size(next(iter(frame.f_locals.values()))) % len(self) == 0:
-                    self.noted.add("reduces")
+def observe(f: Caller, points: Array) -> tuple[Any, set[str]]:
+    """The values at `points`, or None; and whether `f` "reduces", "draws" or "inverts"."""
+    # NumPy would take an array of one point as a number, with a warning. So repeat that point.
+    traced, entered = points.repeat(1 + (len(points) == 1), axis=0).view(_Traced), set()
+    noted, states = traced.noted, dict[int, Any]()
+
+    def watch(call: Any, argument: Array) -> tuple[Any, list[int]]:
+        """The result, and the size of each array that the user's code reduced to one number."""
+
+        def on_event(frame: Any, event: str, detail: Any) -> None:
+            if event == "call" and frame.f_code not in entered and len(points) > 1:
+                entered.add(frame.f_code)
+                for each in _generators_used(frame):
+                    states.setdefault(id(each), (each, _state(each)))
+            elif detail is os.urandom:  # a new generator with no seed calls this
+                noted.add("draws")
+            elif event == "c_call" and detail in (all, any, min, max) and _is_users(frame):
+                noted.add("reduces")  # their arguments cannot be seen, so assume the worst
+            elif isinstance(detail, np.generic) and _is_users(frame.f_back):
+                with suppress(Exception):
+                    sizes.append(np.size(next(iter(frame.f_locals.values()))))
+
+        result, sizes, profiler = None, list[int](), sys.getprofile()
+        sys.setprofile(on_event)
+        try:
+            with suppress(Exception):
+                result = call(argument)
+        finally:  # a profiler may have been running, as in %prun
+            getattr(profiler, "enable", partial(sys.setprofile, profiler))()
+        return result, sizes
+
+    values, sizes = watch(f.together, traced)
+    # The size in np.all([x > 0, x < 1]) changes with the number of points. In np.sum(data), not.
+    if sizes and sizes != watch(f.together, points[[0] * (2 + (len(traced) == 2))])[1]:
+        noted.add("reduces")
+    if "reduces" in noted:  # single points may then take a branch that the array did not
+        watch(f.where_defined, points[:256])
+    if any(_state(each) != before for each, before in states.values()):
+        noted.add("draws")
+    return values, noted
 
 
-def observe(f: Any, call: Any, points: Array) -> tuple[Any, set[str]]:
-    """``call(points)``, or None if it fails; and whether `f` "reduces", "draws" or "inverts"."""
-    traced, values, profiler = points.copy().view(_Traced), None, sys.getprofile()
-    generators = [np.random, *_generators_near(f)] if len(points) > 1 else []
-    before = list(map(_state, generators))
-    with suppress(Exception), ExitStack() as afterwards:
-        if profiler is None:  # one that is running, as in %prun, must not be replaced
-            afterwards.callback(sys.setprofile, None)
-            sys.setprofile(traced.note_call)
-        values = call(traced)
-    if list(map(_state, generators)) != before:
-        traced.noted.add("draws")
-    return values, traced.noted | {"reduces"} if profiler else traced.noted
+def _generators_used(frame: Any) -> list[Any]:
+    """The generators among a running function's variables, and their attributes and items."""
+    names, met = frame.f_code.co_names, set[int]()  # names only say where to look
+    near = [space.get(name) for space in (frame.f_globals, sys.modules) for name in names]
+    near += frame.f_locals.values()
+    for thing in near:  # the list grows during the loop
+        if id(thing) not in met and len(met) < 1000:
+            met.add(id(thing))
+            for space in getattr(thing, "__dict__", {}), vars(type(thing)):
+                near += [space[name] for name in names if name in space]
+            if type(thing) in CONTAINERS:
+                near += filter(gc.is_tracked, gc.get_referents(thing))
+    return [thing for thing in near if hasattr(type(thing), "random")]
 
 
 def _state(generator: Any) -> Any:
-    if generator is np.random:  # the module stands for its global generator
-        return (state := generator.get_state())[1][0], state[2:]
     with suppress(Exception):
         return pickle.dumps(getattr(getattr(generator, "bit_generator", None), "state", generator))
 
 
-def _generators_near(f: Any) -> list[Any]:
-    """The generators that `f` can reach through the user's own variables and objects."""
-    near, new = {id(vars(builtins)): None}, {id(f): f}
-    while new and len(near := near | new) < MOST_SEARCHED:
-        held = gc.get_referents(*filter(_is_searched, new.values()))
-        new = {id(each): each for each in filter(gc.is_tracked, held) if id(each) not in near}
-    return [thing for thing in near.values() if hasattr(type(thing), "random")]
-
-
-def _is_searched(thing: Any) -> bool:
-    if (kind := type(thing)) in CONTAINERS:
-        return sys.getsizeof(thing) < 100 * MOST_SEARCHED
-    return _is_users((thing if kind is FunctionType else kind).__module__)
-
-
-@cache
-def _is_users(module: str | None) -> bool:
-    """Is this a notebook or a script, and not a library?"""
-    installed = "-packages" in str(getattr(sys.modules.get(module or ""), "__file__", ""))
-    built_in = str(module).split(".")[0] in {"mclib", *sys.stdlib_module_names}
-    return module == "__main__" or not (installed or built_in)
+def _is_users(frame: Any) -> bool:
+    """Is this code from a notebook or a script, and not from a library?"""
+    package = str(frame.f_globals.get("__name__")).partition(".")[0]
+    return not ("-packages" in frame.f_code.co_filename or package in LIBRARIES)

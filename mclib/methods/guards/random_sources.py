@@ -88,7 +88,7 @@ def _occurrences(sequence: Array, numbers: Array) -> int:
 
 
 def _repeats(x: Array) -> bool:
-    """Does the beginning of `x` recur? It must hold 32 changes, as rare events match by chance."""
+    """Does `x` repeat its first 32 changes of value? Runs of equal values would match by chance."""
     changes = np.flatnonzero(x[1:] != x[:-1])
     return len(changes) >= 32 and _occurrences(x[: changes[31] + 2], x[1:]) > 0
 

@@ -71,7 +71,7 @@ class UserFunction(Caller):
         super().prepare(points)
         if self.vectorized is not None:
             return None
-        values, noted = observe(self.given, self.together, points)
+        values, noted = observe(self, points)
         if noted & {"draws", "reduces"}:
             self._to_compare = sys.maxsize if "draws" in noted else POINTS_COMPARED_IN_DOUBT
         if "inverts" in noted and self.gets_floats:
