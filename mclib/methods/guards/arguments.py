@@ -34,10 +34,8 @@ def generator(rng: Rng) -> Uniforms:
     draw = getattr(rng, "random", None)
     takes_no_size = getattr(draw, "__qualname__", "") == "Random.random"  # Python's own module
     if isinstance(rng, type) or not callable(draw) or takes_no_size:
-        raise TypeError(
-            "rng must be None, an integer seed, or a generator such as "
-            f"np.random.default_rng(1) or mclib.minstd(), not {rng!r}"
-        )
+        kinds = "None, an integer seed, or a generator such as np.random.default_rng(1)"
+        raise TypeError(f"rng must be {kinds} or mclib.minstd(), not {rng!r}")
     return rng
 
 
@@ -112,10 +110,8 @@ def require_memory(*shape: int) -> None:
     with suppress(MemoryError):  # np.empty touches no memory, but it obeys a limit on the process
         if 8 * size < limit - psutil.Process().memory_info().rss and np.empty(size).size:
             return
-    raise ValueError(
-        f"{size:.3g} numbers need {8 * size / 1e9:.3g} GB, more memory than there is for this "
-        "program; ask for fewer, or work through them in smaller batches"
-    )
+    seen = f"{size:.3g} numbers need {8 * size / 1e9:.3g} GB, more memory than there is"
+    raise ValueError(f"{seen} for this program; ask for fewer, or work in smaller batches")
 
 
 def digits_between(a: float, b: float, least: int = 4) -> int:

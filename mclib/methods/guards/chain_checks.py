@@ -43,13 +43,10 @@ def too_short(tau: float, needed: int, paths: Array, taus: Array, acceptance: fl
         cure += f"of its own, by listing one for each coordinate, or change its units. {growth}"
     elif acceptance > 0.9 or (acceptance > 0.45 and taus[slow] > 30):
         cure = f"The moves are short compared with the range, so try a larger step or dt. {growth}"
-    length = (
-        f"at least {needed} times tau. With this tau, that is {needed * max(tau, 1):,.0f} steps"
-    )
-    return Doubt(
-        f"{len(paths)} steps are too few to trust tau = {tau:.4g}, which may be larger. {seen}",
-        f"{condition}{cure}. A run should last {length}" if cure else f"Run {length}",
-    )
+    length = f"at least {needed} times tau, so {needed * max(tau, 1):,.0f} steps or more"
+    cure = f"{condition}{cure}. A run should last {length}" if cure else f"Run {length}"
+    short = f"{len(paths)} steps are too few to trust tau = {tau:.4g}, which may be larger"
+    return Doubt(f"{short}. {seen}", cure)
 
 
 def check_burn_in(values: Array, mean: float, error: float) -> Doubt | None:
@@ -75,10 +72,8 @@ def check_tails(values: Array, tau: float) -> Doubt | None:
     # With the usual limit of 0.5, a sixth of sound runs for a Gaussian's <x⁴> would be doubted.
     if np.ptp(independent) and not tails.check(limit=0.7):
         return None
-    return Doubt(
-        "A few rare, large values of f dominate the result, so the error bar may be far too small",
-        "Run much longer, and see whether the result holds; the variance of f may be infinite",
-    )
+    seen = "A few rare, large values of f dominate, so the error bar may be far too small"
+    return Doubt(seen, "Run much longer, and compare the results; the variance may be infinite")
 
 
 def check_order(rho: Array) -> Doubt | None:
@@ -87,10 +82,8 @@ def check_order(rho: Array) -> Doubt | None:
     rises = [rho[k] - np.maximum(rho[k - 1], rho[k - 2]) for k in (lags, 2 * lags)]
     if not (repeats := np.minimum(*rises) > 0.05 + 6 / math.sqrt(len(rho))).any():
         return None
-    seen = (
-        f"Values {lags[repeats][0]} places apart are more alike than closer ones, so tau is wrong"
-    )
-    return Doubt(seen, "If walkers or coordinates were flattened into one list, give the Chain")
+    seen = f"Values {lags[repeats][0]} places apart are more alike than closer ones"
+    return Doubt(seen, "If walkers were flattened into one list, tau is wrong: give the Chain")
 
 
 def check_columns(table: Array, tau_of: Callable[[Array], float]) -> Doubt | None:

@@ -20,10 +20,8 @@ def start_walkers(
     if x.size == 0 or not np.isfinite(x).all():
         raise ValueError(f"start must be a finite number or point, not {x}")
     if x.ndim > 2 or (x.ndim == 2 and len(x) != walkers):
-        raise ValueError(
-            f"start is shaped {x.shape} and walkers is {walkers}; give one point, "
-            "or set walkers and give one row for each"
-        )
+        cure = "give one point, or set walkers and give one row for each"
+        raise ValueError(f"start is shaped {x.shape} and walkers is {walkers}; {cure}")
     shared = x.ndim < 2 and (x.shape != (walkers,) or is_point or _is_one_point(target, x))
     require_memory(steps + 20, x.size, (shared and walkers) or 1)  # 20 for the working arrays
     x = np.repeat(x[np.newaxis], walkers or 1, axis=0) if shared else x
@@ -70,8 +68,7 @@ def check_target(target: UserFunction, start: Array, path: Array, step: Any) -> 
         rise = further if further > rise - 0.01 else math.nan
         if math.isnan(rise):
             break
-    began, ended = (np.array2string(np.array(x), precision=3) for x in (start, visited[-1]))
-    seen = f"A walker went from {began} to {ended}, and beyond that, log_density"
+    seen = f"A walker went {steps_away:,.0f} step sizes from its start. Beyond that, log_density"
     if rise > 10 and steps_away > 10:
         cure = "Check the sign: for an energy E it is -E / T. If it is right, start nearer the peak"
         return Doubt(f"{seen} keeps rising", cure)
@@ -116,8 +113,5 @@ def check_gradient(target: UserFunction, gradient: UserFunction, path: Array) ->
     wrong = np.abs(rise - predicted) > 0.02 * np.abs(rise) + 1e-14 * np.abs(ahead)
     if np.mean(wrong & (rise != 0)) <= 0.5:  # log_density may be a constant placeholder
         return None
-    return Doubt(
-        "gradient is not the gradient of log_density, so without the Metropolis test the walkers "
-        "sample some other density",
-        "Check its sign and its factors, or use adjust=True",
-    )
+    seen = "gradient is not the gradient of log_density, so the walkers sample another density"
+    return Doubt(seen, "Check its sign and its factors, or use adjust=True")

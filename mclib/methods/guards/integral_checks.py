@@ -50,9 +50,7 @@ class Region:
         if ordered and not (self.sides > 0).all():
             raise ValueError(f"low must be below high, as they are opposite corners. {CORNERS}")
         if self.size == 0 and self.dim > 1:
-            seen = (
-                f"The limits {a!r} and {b!r} were read as opposite corners of a box, not as ranges"
-            )
+            seen = f"The limits {a!r} and {b!r} were read as opposite corners, not as ranges"
             empty = f"This box is empty, as coordinate {abs(self.sides).argmin()} has no width"
             warn(Doubt(f"{seen}. {empty}", CORNERS))
 
@@ -99,11 +97,8 @@ def check_jump(error: float, n: int, jump: float) -> Doubt | None:
     """A point that crosses the jump moves the result by jump / n. The error must allow for that."""
     if error >= jump / n / 3:
         return None
-    return Doubt(
-        "f has a jump that these evenly spaced points did not detect, so the error bar "
-        "may be far too small",
-        "Split the range at the jump, or take the error from several runs with different seeds",
-    )
+    seen = "f has a jump that these points did not detect, so the error bar may be far too small"
+    return Doubt(seen, "Split the range at the jump, or compare several runs with different seeds")
 
 
 def check_density(x: Array, density: Array) -> Doubt | None:
@@ -119,11 +114,9 @@ def check_density(x: Array, density: Array) -> Doubt | None:
     parts = [areas, *np.array_split(areas, min(len(x) // 200, 8))]
     if all(abs(math.log(part.mean() + 1e-300)) < 5 / math.sqrt(len(part)) for part in parts):
         return None
-    return Doubt(
-        "density is not that of the points that sampler draws, so the result is wrong",
-        "Check that it is normalised, and that the two have the same parameters; "
-        "explore.compare shows them together",
-    )
+    seen = "density is not that of the points that sampler draws, so the result is wrong"
+    cure = "Check that it is normalised, and that the two have the same parameters"
+    return Doubt(seen, f"{cure}; explore.compare shows them together")
 
 
 def check_known(known: float, measured: Any, tails: Tails) -> Doubt | None:
@@ -132,8 +125,6 @@ def check_known(known: float, measured: Any, tails: Tails) -> Doubt | None:
     exact = measured.sigma <= ROUNDING * abs(measured.value)
     if agrees or exact or tails.check():
         return None
-    return Doubt(
-        f"known is {known:.{digits_between(known, measured.value, least=6)}g}, but the points give "
-        f"{measured} for the integral of h, so the result may be wrong",
-        "Check that known is the integral of h from a to b, and not its mean",
-    )
+    shown = f"{known:.{digits_between(known, measured.value, least=6)}g}"
+    seen = f"known is {shown}, but the points give {measured} for h, so the result may be wrong"
+    return Doubt(seen, "Check that known is the integral of h from a to b, and not its mean")

@@ -12,7 +12,7 @@ from mclib.methods.guards.warning import Doubt
 
 Sampler = Callable[..., Any]
 NUMPYS_OWN = np.random.Generator | np.random.RandomState
-
+SAMPLER_FORM = "It must take a count and a generator, as in lambda n, rng: rng.normal(0, 2, n)"
 GENERATOR_REPEATS = Doubt(
     "rng has begun to repeat its numbers, so the points are not independent and no error bar holds",
     "Use a generator with a longer period, such as rng=1, and seed it only once",
@@ -64,9 +64,7 @@ class UserSampler:
         try:
             result = self._sampler(n, rng)
         except TypeError as error:
-            example = "lambda n, rng: mclib.exponential(2, n, rng=rng)"
-            error.add_note(f"sampler must take a count and a generator, as in {example}")
-            raise
+            raise TypeError(f"sampler(n, rng) failed: {error}. {SAMPLER_FORM}") from error
         points, first = floats("what sampler returns", result), self._first
         if n == 1 and first is not None and points.size == first[0].size:
             points = points.reshape(first[:1].shape)  # SciPy drops an axis of length 1
@@ -99,7 +97,7 @@ def _taking_n_and_rng(sampler: Any) -> Any:
     if type(owner).__module__.startswith("scipy.") and hasattr(owner, "rvs"):
         return lambda n, rng: _from_scipy(owner, n, rng)
     if not callable(sampler):
-        raise TypeError(f"sampler must be a function of n and rng, not {sampler!r}")
+        raise TypeError(f"sampler must be a function, not {sampler!r}. {SAMPLER_FORM}")
     with suppress(KeyError, TypeError, ValueError):  # some compiled functions have no signature
         if inspect.signature(sampler).parameters["rng"].kind is inspect.Parameter.KEYWORD_ONLY:
             return lambda n, rng: sampler(n, rng=rng)
