@@ -4,8 +4,11 @@ import cProfile
 import math
 import pstats
 import random
+import subprocess
 import sys
-from functools import partial
+from collections import namedtuple
+from dataclasses import dataclass
+from functools import cache, partial
 from types import ModuleType, SimpleNamespace
 
 import numpy as np
@@ -17,6 +20,11 @@ import mclib
 from laws import agrees, fits_counts, mean_agrees
 
 DATA = np.array([1.0, 2, 3, 2, 2])
+
+
+@cache
+def total_of_data():
+    return np.sum(DATA)
 
 
 def ramp(x):
@@ -58,6 +66,7 @@ ON_A_LINE = {
     "negating a test": (lambda x: ~(x > 0.5) * x, lambda x: (x <= 0.5) * x),
     "only arrays": (lambda x: x.clip(0.2, 0.7), lambda x: np.clip(x, 0.2, 0.7)),
     "a buffer": (into_one_buffer, np.square),
+    "a buffer, for one point": (lambda x: into_one_buffer(np.array([float(x)])), np.square),
     "in place": (spoils_its_argument, np.square),
 }  # fmt: skip
 
@@ -267,6 +276,16 @@ def test_names_do_not_decide_how_a_function_is_called():
     assert model.calls < 200
 
 
+@dataclass(slots=True)
+class Slotted:
+    rng: object
+
+
+class Parameters(dict):
+    __slots__ = ()
+    __getattr__ = dict.__getitem__
+
+
 def places_for_a_generator():
     simulation, die = ModuleType("simulation"), stats.uniform()
     simulation.rng, die.random_state = np.random.default_rng(2), np.random.default_rng(2)
@@ -275,7 +294,10 @@ def places_for_a_generator():
         "np": np, "random": random, "stats": stats, "simulation": simulation, "die": die,
         "models": [Model()], "settings": SimpleNamespace(rng=np.random.default_rng(2)),
         "atom": type("Atom", (), {"rng": np.random.default_rng(2)})(), "lcg": mclib.minstd(7),
-        "unrelated": [[k] for k in range(5000)],
+        "unrelated": [[k] for k in range(5000)], "slotted": Slotted(np.random.default_rng(2)),
+        "pair": namedtuple("Pair", "rng size")(np.random.default_rng(2), 1),
+        "child": type("Child", (type("Parent", (), {"rng": np.random.default_rng(2)}),), {})(),
+        "shared": cache(lambda: np.random.default_rng(2)), "odd": Parameters(a=1),
     }  # fmt: skip
 
 
@@ -290,6 +312,11 @@ def places_for_a_generator():
         "models[0].random.uniform()",
         "settings.rng.random()",
         "atom.rng.random()",
+        "slotted.rng.random()",
+        "pair.rng.random()",
+        "child.rng.random()",
+        "shared().random()",
+        "odd.a * settings.rng.random()",
         "lcg.random(1)[0]",
         "(settings.rng.random() if np.all(x > 0.5) else 1)",
     ],
@@ -307,6 +334,7 @@ def test_a_draw_that_the_comparison_would_miss_is_made_for_every_point(draw):
         lambda: np.random.default_rng().random() < 1e-3,
         lambda: mclib.bernoulli(1e-3, 1)[0],
         lambda: random.SystemRandom().random() < 1e-3,
+        lambda: random.Random().random() < 1e-3,
     ],
 )
 def test_a_generator_that_the_function_makes_is_used_for_every_point(is_lucky):
@@ -330,7 +358,8 @@ def test_a_generator_that_the_function_makes_is_used_for_every_point(is_lucky):
         "all((x > 1) & (x < 1.01))",
         "max(abs(x - 1.005)) < 0.005",
         "all([1 < each < 1.01 for each in np.array(x, ndmin=1)])",
-        "np.dot(r := np.hstack([x - 1.005, 0]), r) < 0.005**2",
+        "all(1 < each < 1.01 for each in np.array(x, ndmin=1))",
+        "np.all(abs(np.asarray(x) - 1.005) < 0.005)",
         "np.max(np.append(abs(x - 1.005), 0)) < 0.005",
     ],
 )
@@ -347,18 +376,32 @@ def test_a_narrow_well_that_the_first_points_miss(in_well, seed):
 @pytest.mark.parametrize(
     "f",
     [
-        lambda x: np.sum(DATA) * np.max(DATA) * x,
+        lambda x: np.sum(DATA) * DATA.max() * x,
         lambda x: x / np.ones(10_000).sum(),
         lambda x: sum(c * x**k for k, c in enumerate(DATA)),
         lambda x: np.where(x > 0.5, x, 0.1 * x),
         lambda x: np.min([x, 1 - x], axis=0),
-        lambda x: np.array([abs(each) for each in x]),
+        lambda x: np.array([np.interp(each, [0, 1], [0, 2]) for each in x]),
+        lambda x: x / mclib.integrate(np.exp, 0, 1, 100, rng=2).value,
+        lambda x: x / total_of_data(),
+        lambda x, limits=SimpleNamespace(max=2): limits.max * np.exp(x),  # noqa: B008
     ],
 )
-def test_reducing_something_other_than_the_points_costs_no_calls(f):
+def test_a_sound_function_is_not_called_point_by_point(f):
     calls = []
     mclib.integrate(lambda x: calls.append(x) or f(x), 0, 1, 1e4, rng=1)
     assert len(calls) < 100
+
+
+def test_an_import_in_the_first_call_is_not_taken_for_a_draw():
+    code = (
+        "import mclib, scipy; calls = []\n"
+        "mclib.integrate(lambda x: calls.append(x) or scipy.stats.norm.pdf(x), 0, 1, 1000)\n"
+        "print(len(calls), type(max(calls, key=lambda x: getattr(x, 'size', 0))).__name__)"
+    )
+    calls, largest = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert int(calls) < 100
+    assert largest == "ndarray"
 
 
 def test_a_profiler_keeps_running_and_the_result_is_still_right():

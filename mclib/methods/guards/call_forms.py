@@ -34,7 +34,7 @@ class Caller:
         self.takes_points = None if vectorized is None else not vectorized  # None while unknown
         self.prepared = self.needs_integers = False
 
-    def prepare(self, points: Array) -> Any:
+    def prepare(self, points: Array) -> None:
         """Find the form in which the function takes points like these, and keep it as `f`."""
         self.prepared, self._point = True, points.shape[1:]
         self._result = self._point if self.vector else ()
@@ -121,9 +121,11 @@ class Caller:
             with suppress(Exception):  # this is faster; if it fails, `alone` explains why
                 values = list(map(self.f, points.copy() if self._point else points.tolist()))
                 plain = set(map(type, values)) <= PLAIN_NUMBERS
-                values = values if plain else list(map(self._one_value, values))
-                self.takes_points = True
-                return np.fromiter(values, float, len(values))
+                # If f returns the same buffer every time, it now holds only the last value.
+                if plain or len(values) == 1 or not np.may_share_memory(values[0], values[-1]):
+                    result = np.fromiter(values if plain else map(self._one_value, values), float)
+                    self.takes_points = True
+                    return result
         return np.array(list(map(self.alone, points if self._point else points.tolist())))
 
     def _retrying_with_integers(self, *arguments: Any) -> Any:
@@ -148,7 +150,7 @@ def _unpacking(f: Function) -> Function:
 
 
 def _forms(f: Function, name: str, dim: int) -> list[bool]:
-    """The forms to try in turn: True for f(x, y), and False for f(p). The last is the default."""
+    """The forms to try in turn: True for f(x, y), False for f(p). If all fail, the last is used."""
     if inspect.isfunction(f) and f.__code__.co_argcount == dim == 1:  # a signature is slow to make
         return [False]
     try:
@@ -161,7 +163,7 @@ def _forms(f: Function, name: str, dim: int) -> list[bool]:
     if isinstance(f, np.ufunc):
         least = most = f.nin
     elif stars and stars[0].kind is stars[0].VAR_POSITIONAL and not (named and len(stars) == 2):
-        most = dim  # but SciPy's pdf(x, *args, **kwds) would take y as a parameter
+        most = dim  # for f(*x), but not for SciPy's pdf(x, *args, **kwds), which takes parameters
     if least > 1 and not least <= dim <= most:
         raise TypeError(
             f"{name} takes {least} arguments, but is given a point with {dim} coordinate"

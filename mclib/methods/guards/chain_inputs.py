@@ -63,7 +63,7 @@ def check_target(target: UserFunction, start: Array, path: Array, step: Any) -> 
         return None
     # Go on from the farthest point, and stop when the target falls: far points can be very slow.
     one_step, rise = (visited[-1] - start) / steps_away, 0.0
-    for multiple in np.geomspace(1, 30 * max(steps_away, 10), 12):
+    for multiple in (30 * max(steps_away, 10)) ** (np.arange(12) / 11):
         further = target.where_defined(visited[-1:] + multiple * one_step).item() - values[-1]
         rise = further if further > rise - 0.01 else math.nan
         if math.isnan(rise):

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from time import perf_counter
 from typing import Any
 
@@ -27,10 +27,13 @@ def progress(total: int, unit: str) -> Iterator[Callable[[int], None]]:
             bar.update(done - bar.n)
         elif unit and perf_counter() > due:  # all bars share a line, since loops can be nested
             options: Any = {"unit": f" {unit}", "unit_scale": True, "position": 0, "leave": False}
-            bar = closing.enter_context(tqdm(total=total, initial=done, **options))
+            bar = tqdm(total=total, initial=done, **options)
 
-    with ExitStack() as closing:
+    try:
         yield report
+    finally:
+        if bar is not None:
+            bar.close()
 
 
 def chunks(total: int, most: int = CHUNK, unit: str = "", paced: bool = False) -> Iterator[range]:

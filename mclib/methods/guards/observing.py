@@ -1,15 +1,16 @@
-"""Watching what a user's function does with an array.
+"""Watching what a user's function does with a small array.
 
-Its array form can be wrong at points too rare for a short comparison to find. So we note whether
-it reduces the array to one number, draws a random number, or inverts a test with ~.
+A function can be wrong on arrays at only a few points, which a short comparison would miss. So we
+note whether it reduces its array to one number, draws a random number, or inverts a test with ~.
 """
 
 import gc
 import os
 import pickle
+import random
 import sys
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 from types import BuiltinMethodType, MethodType
 from typing import Any
 
@@ -18,7 +19,8 @@ import numpy as np
 from mclib.methods.guards.arguments import Array
 from mclib.methods.guards.call_forms import Caller
 
-CONTAINERS = {partial, BuiltinMethodType, MethodType, tuple, list, dict}
+CONTAINERS = partial, type(cache(print)), BuiltinMethodType, MethodType, tuple, list, dict
+SEED_CODE = random.Random.seed.__code__
 LIBRARIES = {"mclib", *sys.stdlib_module_names}
 
 
@@ -33,8 +35,6 @@ class _Traced(np.ndarray):
     def __array_function__(self, *details: Any) -> Any:
         if isinstance(result := super().__array_function__(*details), np.generic):
             self.noted.add("reduces")
-        elif type(result) is np.ndarray:  # as from np.hstack, which would end the tracing
-            (result := result.view(_Traced)).noted = self.noted
         return result
 
     def __invert__(self) -> Any:
@@ -42,61 +42,62 @@ class _Traced(np.ndarray):
         return np.invert(self)
 
 
-def observe(f: Caller, points: Array) -> tuple[Any, set[str]]:
-    """The values at `points`, or None; and whether `f` "reduces", "draws" or "inverts"."""
-    # NumPy would take an array of one point as a number, with a warning. So repeat that point.
-    traced, entered = points.repeat(1 + (len(points) == 1), axis=0).view(_Traced), set()
-    noted, states = traced.noted, dict[int, Any]()
+def observe(caller: Caller, points: Array) -> set[str]:
+    """Whether the function "reduces", "draws" or "inverts", on a few of the points."""
+    with suppress(Exception):  # a first call may import modules or fill caches, so it is ignored
+        caller.f(points[[0, -1]])
+    traced, ran, generators = points[[0, -1]].view(_Traced), set[Any](), list[Any]()
+    noted, reducers = traced.noted, set[str]()
 
-    def watch(call: Any, argument: Array) -> tuple[Any, list[int]]:
-        """The result, and the size of each array that the user's code reduced to one number."""
+    def note(sizes: set[int], frame: Any, event: str, detail: Any) -> None:
+        if event == "call" and frame.f_code not in ran:
+            ran.add(frame.f_code)
+            used = _variables(frame)
+            generators.extend(each for _, each in used if hasattr(type(each), "random"))
+            if _is_users(frame):
+                data = {name for name, each in used if each is not None and not callable(each)}
+                reducers.update({"all", "any", "min", "max"} & {*frame.f_code.co_names} - data)
+        elif detail is os.urandom or (frame.f_code is SEED_CODE and frame.f_locals["a"] is None):
+            noted.add("draws")  # it makes a generator with no seed
+        elif isinstance(detail, np.generic) and _is_users(frame.f_back):
+            with suppress(Exception):  # a function returned one number: note how many it was given
+                sizes.add(np.size(next(iter(frame.f_locals.values()))))
 
-        def on_event(frame: Any, event: str, detail: Any) -> None:
-            if event == "call" and frame.f_code not in entered and len(points) > 1:
-                entered.add(frame.f_code)
-                for each in _generators_used(frame):
-                    states.setdefault(id(each), (each, _state(each)))
-            elif detail is os.urandom:  # a new generator with no seed calls this
-                noted.add("draws")
-            elif event == "c_call" and detail in (all, any, min, max) and _is_users(frame):
-                noted.add("reduces")  # their arguments cannot be seen, so assume the worst
-            elif isinstance(detail, np.generic) and _is_users(frame.f_back):
-                with suppress(Exception):
-                    sizes.append(np.size(next(iter(frame.f_locals.values()))))
+    def watch(argument: Array) -> set[int]:
+        sizes, profiler = set[int](), sys.getprofile()
+        with suppress(Exception):
+            try:
+                sys.setprofile(partial(note, sizes))
+                caller.f(argument)
+            finally:  # a profiler may have been running, as in %prun
+                getattr(profiler, "enable", partial(sys.setprofile, profiler))()
+        return sizes
 
-        result, sizes, profiler = None, list[int](), sys.getprofile()
-        sys.setprofile(on_event)
-        try:
-            with suppress(Exception):
-                result = call(argument)
-        finally:  # a profiler may have been running, as in %prun
-            getattr(profiler, "enable", partial(sys.setprofile, profiler))()
-        return result, sizes
-
-    values, sizes = watch(f.together, traced)
-    # The size in np.all([x > 0, x < 1]) changes with the number of points. In np.sum(data), not.
-    if sizes and sizes != watch(f.together, points[[0] * (2 + (len(traced) == 2))])[1]:
+    sizes, before = watch(traced), list(map(_state, generators))
+    # With one more point, the size changes in np.all([x > 0, x < 1]), but not in np.sum(data).
+    grew = bool(sizes or generators) and sizes != watch(points[[0, 0, -1]])
+    # A reduction that ran no Python code was not seen, so assume the worst. x.max() runs _amax.
+    if grew or reducers - {code.co_name.replace("_am", "m").lstrip("_") for code in ran}:
         noted.add("reduces")
-    if "reduces" in noted:  # single points may then take a branch that the array did not
-        watch(f.where_defined, points[:256])
-    if any(_state(each) != before for each, before in states.values()):
-        noted.add("draws")
-    return values, noted
+    if generators and "reduces" in noted:  # single points may reach a draw that arrays do not
+        caller.where_defined(points[:256])
+    return noted | {"draws"} if list(map(_state, generators[: len(before)])) != before else noted
 
 
-def _generators_used(frame: Any) -> list[Any]:
-    """The generators among a running function's variables, and their attributes and items."""
-    names, met = frame.f_code.co_names, set[int]()  # names only say where to look
-    near = [space.get(name) for space in (frame.f_globals, sys.modules) for name in names]
-    near += frame.f_locals.values()
-    for thing in near:  # the list grows during the loop
-        if id(thing) not in met and len(met) < 1000:
+def _variables(frame: Any) -> list[tuple[str, Any]]:
+    """The variables and attributes that a running function names, and the items that they hold."""
+    names, met = frame.f_code.co_names, set[int]()
+    found = [(name, space.get(name)) for space in (frame.f_globals, sys.modules) for name in names]
+    found += frame.f_locals.items()
+    for _, thing in found:  # the list grows during the loop
+        if thing is not None and id(thing) not in met and len(found) < 2000:
             met.add(id(thing))
-            for space in getattr(thing, "__dict__", {}), vars(type(thing)):
-                near += [space[name] for name in names if name in space]
-            if type(thing) in CONTAINERS:
-                near += filter(gc.is_tracked, gc.get_referents(thing))
-    return [thing for thing in near if hasattr(type(thing), "random")]
+            with suppress(Exception):
+                if isinstance(thing, CONTAINERS) or hasattr(type(thing), "__slots__"):
+                    found += [("", x) for x in filter(gc.is_tracked, gc.get_referents(thing)[:500])]
+                for space in (*map(vars, type(thing).__mro__), getattr(thing, "__dict__", ())):
+                    found += [(name, space[name]) for name in names if name in space]
+    return found
 
 
 def _state(generator: Any) -> Any:

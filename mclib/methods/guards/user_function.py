@@ -33,10 +33,11 @@ class UserFunction(Caller):
 
     @np.errstate(all="ignore")  # np.where(x > 0, np.log(x), 0) warns of values that it drops
     def __call__(self, points: Array) -> Array:
-        observed = None if self.prepared else self.prepare(points)
+        if not self.prepared:
+            self.prepare(points)
         first, values = self.lowest > self.highest, None
         if len(points) > 1 and not self._arrays_failed and self.vectorized is not False:
-            values = self._from_array(points, observed)
+            values = self._from_array(points)
             self._arrays_failed = values is None
         if values is None:
             values = self.one_by_one(points)
@@ -66,26 +67,20 @@ class UserFunction(Caller):
                 return floats(self.name, self.given(copy(argument)))
         return np.empty(0)
 
-    def prepare(self, points: Array) -> Any:
-        """Also watch a call on all the points, and return its values if it has any."""
+    def prepare(self, points: Array) -> None:
         super().prepare(points)
-        if self.vectorized is not None:
-            return None
-        values, noted = observe(self, points)
+        noted = observe(self, points) if self.vectorized is None else set()
         if noted & {"draws", "reduces"}:
             self._to_compare = sys.maxsize if "draws" in noted else POINTS_COMPARED_IN_DOUBT
         if "inverts" in noted and self.gets_floats:
             self.takes_points = False  # for a plain float, ~(x > 0) is -1 or -2
-        return values
 
-    def _from_array(self, points: Array, values: Array | None) -> Array | None:
+    def _from_array(self, points: Array) -> Array | None:
         """The values from a single call, or None if they differ from those of single points."""
         # Add a point whose value is known. If that value changes, f is mixing the points together.
         known = self._known
         try:
-            if values is None:
-                batch = np.concatenate([known[0], points]) if known else points.copy()
-                values = self.together(batch)
+            values = self.together(np.concatenate([known[0], points]) if known else points.copy())
         except Exception as error:
             if self.vectorized:
                 error.add_note(f"vectorized is True, so {self.name} got an array of points.")
