@@ -504,6 +504,13 @@ def test_a_function_of_whole_numbers(f, sampler):
     assert fits_counts(draws, stats.binom(10, 0.5))
 
 
+def test_points_that_are_integers_already():
+    chain = mclib.Chain(np.random.default_rng(1).integers(0, 11, 5000), 1)
+    assert agrees(chain.estimate(lambda k: BINOMIALS[k]), 1024 / 11)
+    with pytest.raises(ValueError, match="negative"):
+        chain.estimate(lambda k: math.factorial(k - 5))
+
+
 def test_whole_numbers_stay_floats_if_that_works_since_integers_overflow():
     sampler = stats.randint(0, 40)
     result = mclib.importance(lambda k: np.power(10, k) ** -0.1, sampler.pmf, sampler, 1e4, rng=1)

@@ -38,7 +38,7 @@ class Caller:
         """Find the form in which the function takes points like these, and keep it as `f`."""
         self.prepared, self._point = True, points.shape[1:]
         self._result = self._point if self.vector else ()
-        whole = not self.logarithm and any(map(float.is_integer, points[0].ravel().tolist()))
+        whole = not self.logarithm and any(x % 1 == 0 for x in points[0].ravel().tolist())
         packed = self._retrying_with_integers if whole else self.given
         forms = _forms(self.given, self.name, points[0].size)
         for tried, separate in enumerate(forms, start=1):
@@ -139,8 +139,8 @@ class Caller:
 
 
 def _as_integers(x: Any) -> Any:
-    if isinstance(x, float):
-        return int(x) if x.is_integer() else x
+    if not isinstance(x, np.ndarray):
+        return int(x) if x % 1 == 0 else x
     return x.astype(np.int64) if (x % 1 == 0).all() else x
 
 
