@@ -72,12 +72,12 @@ def control_variate(
     A tenth of the points, up to 1,000, choose how much of `h` to subtract. They are then left
     out of the average, which they would bias.
     """
-    f, h = UserFunction(f, "f", vectorized), UserFunction(h, "h", vectorized)
-    region, source = Region(a, b), CheckedGenerator(rng)
+    h, region, source = UserFunction(h, "h", vectorized), Region(a, b), CheckedGenerator(rng)
     known, calls = number("known", known), count("n", n, least=40)
     pilot = region.at(source.random((min(calls // 10, LONGEST_PILOT), region.dim)))
-    beta, n = _best_beta(f(pilot), h(pilot)), calls - len(pilot)
-    f.lowest, f.highest = math.inf, -math.inf  # the checks are on the values that are averaged
+    beta = _best_beta(UserFunction(f, "f", vectorized)(pilot), h(pilot))
+    # A new adapter, so that the checks see only the values that are averaged.
+    f, n = UserFunction(f, "f", vectorized), calls - len(pilot)
     tails, control_tails = Tails(n), Tails(n)
     controls = Average(control_tails)
 

@@ -276,6 +276,14 @@ def test_names_do_not_decide_how_a_function_is_called():
     assert model.calls < 200
 
 
+@pytest.mark.parametrize("draw", ["np.random.rand()", "random.random()", "model.random.random()"])
+def test_a_draw_from_a_global_generator_that_seldom_matters(draw):
+    names = {"np": np, "random": random, "model": Model(), "__name__": "__main__"}
+    f = eval(f"lambda x: x * (1 if {draw} > 1e-3 else 1001)", names)
+    np.random.seed(1), random.seed(1)  # noqa: NPY002
+    assert agrees(mclib.integrate(f, 0, 1, 1e5, rng=1), 1)
+
+
 @dataclass(slots=True)
 class Slotted:
     rng: object

@@ -101,17 +101,22 @@ def sample(name: str, values: Any) -> Array:
 
 def require_memory(*shape: int) -> None:
     """Refuse an array of 8-byte numbers that cannot fit, before any of it is made."""
-    if (size := math.prod(shape)) <= 10**6:
-        return
+    size = math.prod(shape)
+    if size > 10**6 and not _can_allocate(8 * size):
+        raise ValueError(
+            f"{size:.3g} numbers need {8 * size / 1e9:.3g} GB, more memory than there is for this "
+            "program; ask for fewer, or work through them in smaller batches"
+        )
+
+
+def _can_allocate(size: int) -> bool:
     limit = psutil.virtual_memory().total
     for path in CONTAINER_LIMITS:  # a container, such as Binder's, may have far less than its host
         with suppress(OSError, ValueError):
             limit = min(limit, int(Path(path).read_text()))
     with suppress(MemoryError):  # np.empty touches no memory, but it obeys a limit on the process
-        if 8 * size < limit - psutil.Process().memory_info().rss and np.empty(size).size:
-            return
-    seen = f"{size:.3g} numbers need {8 * size / 1e9:.3g} GB, more memory than there is"
-    raise ValueError(f"{seen} for this program; ask for fewer, or work in smaller batches")
+        return size < limit - psutil.Process().memory_info().rss and np.empty(size, "i1").size > 0
+    return False
 
 
 def digits_between(a: float, b: float, least: int = 4) -> int:

@@ -91,7 +91,7 @@ class Caller:
         if not self.prepared:
             self.prepare(points[:2])
         values = np.full((len(points), *self._result), np.nan)
-        for i, x in enumerate(points if self._point else points.tolist()):
+        for i, x in enumerate(_each(points)):
             with suppress(Exception):
                 values[i] = self.alone(x)
         return values
@@ -119,14 +119,14 @@ class Caller:
     def _each_alone(self, points: Array) -> Array:
         if self.takes_points is not False and not self._result:
             with suppress(Exception):  # this is faster; if it fails, `alone` explains why
-                values = list(map(self.f, points.copy() if self._point else points.tolist()))
+                values = list(map(self.f, _each(points.copy())))
                 plain = set(map(type, values)) <= PLAIN_NUMBERS
                 # If f returns the same buffer every time, it now holds only the last value.
                 if plain or len(values) == 1 or not np.may_share_memory(values[0], values[-1]):
                     result = np.fromiter(values if plain else map(self._one_value, values), float)
                     self.takes_points = True
                     return result
-        return np.array(list(map(self.alone, points if self._point else points.tolist())))
+        return np.array(list(map(self.alone, _each(points))))
 
     def _retrying_with_integers(self, *arguments: Any) -> Any:
         """Try floats first, since NumPy's integers can overflow. Use integers if `f` needs them."""
@@ -142,6 +142,10 @@ def _as_integers(x: Any) -> Any:
     if not isinstance(x, np.ndarray):
         return int(x) if x % 1 == 0 else x
     return x.astype(np.int64) if (x % 1 == 0).all() else x
+
+
+def _each(points: Array) -> Any:
+    return points.tolist() if points.ndim == 1 else points
 
 
 def _unpacking(f: Function) -> Function:

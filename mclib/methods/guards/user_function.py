@@ -33,9 +33,9 @@ class UserFunction(Caller):
 
     @np.errstate(all="ignore")  # np.where(x > 0, np.log(x), 0) warns of values that it drops
     def __call__(self, points: Array) -> Array:
-        if not self.prepared:
+        if first := not self.prepared:
             self.prepare(points)
-        first, values = self.lowest > self.highest, None
+        values = None
         if len(points) > 1 and not self._arrays_failed and self.vectorized is not False:
             values = self._from_array(points)
             self._arrays_failed = values is None
@@ -43,7 +43,7 @@ class UserFunction(Caller):
             values = self.one_by_one(points)
             self._note_range(points, *_ends(values))
         if first:
-            self.has_ties = len(set(values.flat[:64].tolist())) < min(values.size, 64)
+            self.has_ties = len(set(values.flat[:256].tolist())) < min(values.size, 256)
         return values
 
     def at(self, x: Any) -> float:
@@ -108,7 +108,7 @@ class UserFunction(Caller):
         self._leftmost, self._rightmost = min(self._leftmost, left), max(self._rightmost, right)
         if owed > 0 and (points == points[0]).all():
             return [0]
-        spaced = range(0, len(points), len(points) // max(owed, 2) or 1)[: max(owed, 2)]
+        spaced = range(0, len(points), len(points) // max(owed, 2) or 1)
         return list({*spaced, *value_rows, *point_rows})
 
     def _agrees_alone(self, points: Array, values: Array) -> bool:
